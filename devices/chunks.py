@@ -58,6 +58,7 @@ class Link(StrEnum):
     CONNECTED = "connected"
     LOST = "lost"
     ENDED = "ended"
+    REMOVED = "removed"  # the bed is gone from the ward, and displays drop it
 
 
 @dataclass(frozen=True)

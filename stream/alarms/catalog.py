@@ -72,4 +72,11 @@ CATALOG = {
     "publishing_failing": _technical(LOW, "Events are not reaching the MQTT broker."),
     "recording_failing": _technical(MEDIUM, "The recording cannot be saved. Check the disk."),
     "disk_low": _technical(LOW, "The disk is nearly full. Free some space."),
+    "overloaded": _technical(
+        LOW, "This computer cannot keep up, and windows are being skipped. Move some beds off it."
+    ),
+    "ward_file_failing": _technical(LOW, "The ward file's changes are not in force. Mend it."),
+    "pipeline_stalled": _technical(HIGH, "The monitor has stalled: nobody is being watched."),
+    "monitor_lost": _technical(HIGH, "A monitor is not reporting: its beds are not being watched."),
+    "broker_lost": _technical(HIGH, "The broker cannot be reached: no bed is being watched here."),
 }
