@@ -34,6 +34,10 @@ class Opened:
     notes: tuple[str, ...] = ()
     simulated: bool = False
     started_at: datetime | None = None  # of a recording that says so
+    # Of a bed in a ward file
+    settings: Settings | None = None  # in place of the monitor's
+    person_id: str | None = None
+    origin: str | None = None  # the source's own name, where it goes by the bed's
 
 
 def open_sources(specs: Sequence[str | PathLike[str]], settings: Settings) -> list[Opened]:

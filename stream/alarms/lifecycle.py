@@ -56,6 +56,13 @@ class AlarmLifecycle:
         self._latched.clear()
         return alarms
 
+    def clear_all(self, now_s: float) -> list[Alarm]:
+        """For a bed that has left: nobody could acknowledge its alarms later."""
+        names = sorted(self.active | self._latched)
+        for state in (self.active, self._latched, self._acknowledged_s, self._changing_since_s):
+            state.clear()
+        return [self._event(name, now_s, AlarmState.CLEARED) for name in names]
+
     def _raise(self, name: str, now_s: float) -> Alarm:
         self.active.add(name)
         self._latched.discard(name)

@@ -19,7 +19,7 @@ HYSTERESIS_BPM = 3.0
 
 class RateWatch:
     def __init__(self, limits: AlarmLimits) -> None:
-        self._limits = limits
+        self.limits = limits
         self._run: deque[TimedBeat] = deque(maxlen=FAST_INTERVAL_COUNT)
         self._run_conditions: set[str] = set()
 
@@ -34,14 +34,14 @@ class RateWatch:
         fresh = self._run and now_s - self._run[-1].t_s <= STALE_S
         holding = set(self._run_conditions) if fresh else set()
         if hr_bpm is not None:
-            if hr_bpm < self._limits.low_bpm + HYSTERESIS_BPM * ("bradycardia" in active):
+            if hr_bpm < self.limits.low_bpm + HYSTERESIS_BPM * ("bradycardia" in active):
                 holding.add("bradycardia")
-            if hr_bpm > self._limits.high_bpm - HYSTERESIS_BPM * ("tachycardia" in active):
+            if hr_bpm > self.limits.high_bpm - HYSTERESIS_BPM * ("tachycardia" in active):
                 holding.add("tachycardia")
         return holding
 
     def _judge_run(self, run: list[TimedBeat]) -> set[str]:
-        lowest_bpm, highest_bpm = self._limits.extremes_bpm
+        lowest_bpm, highest_bpm = self.limits.extremes_bpm
         rr_ms = [beat.rr_ms or 0.0 for beat in run]
         holding = set()
         if _is_slow_run(rr_ms, 60_000 / lowest_bpm):

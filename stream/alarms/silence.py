@@ -18,8 +18,7 @@ UNCOUNTABLE_S = 1.5
 
 class SilenceWatch:
     def __init__(self, start_s: float, asystole_s: float) -> None:
-        self._asystole_s = asystole_s
-        self._limit_s = asystole_s + DECISION_S
+        self.set_limit(asystole_s)
         self.quality: Quality | None = None
         self.fibrillating = False
         self._has_beaten = False
@@ -31,6 +30,10 @@ class SilenceWatch:
         self._quiet_from_s = start_s  # the last beat or artefact of any kind
         self._any_beat_s = start_s
         self._recent: deque[Quality] = deque(maxlen=round(POOR_SPAN_S / READING_PERIOD_S))
+
+    def set_limit(self, asystole_s: float) -> None:
+        self._asystole_s = asystole_s
+        self._limit_s = asystole_s + DECISION_S
 
     def add_beat(self, beat: TimedBeat) -> None:
         since_s = beat.t_s - self._last_beat_s

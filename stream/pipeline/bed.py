@@ -11,6 +11,7 @@ from vagal.devices.chunks import Chunk, Intervals, Link, Notice, Samples, Signal
 from vagal.models.intervals.rhythm import Rhythm
 from vagal.models.intervals.series import Verdict
 from vagal.stream.alarms.lifecycle import AlarmLifecycle
+from vagal.stream.alarms.limits import AlarmLimits
 from vagal.stream.alarms.rate import RateWatch
 from vagal.stream.alarms.silence import SilenceWatch
 from vagal.stream.beats.findings import Quality
@@ -49,7 +50,10 @@ Output = list[Event | WindowJob]
 
 
 class Bed:
-    def __init__(self, source: str, settings: Settings, keep_s: float = 2 * WINDOW_S) -> None:
+    def __init__(
+        self, source: str, settings: Settings, keep_s: float = 2 * WINDOW_S, lead_s: int = 0
+    ) -> None:
+        """Its windows fall due `lead_s` early, so that a ward's do not all come at once."""
         self.source = source
         self.now_s = self._start_s = self._last_window_s = settings.start_s
         self.link = LinkState()
@@ -63,6 +67,7 @@ class Bed:
         self._from_pulse = False
         self._joined = False
         self._tick_count = 0
+        self._lead_count = lead_s * TICKS_PER_S
         self._movement = MovementMeter(keep_s)
         self._heart_rate = HeartRate()
         self._recent = Recent()
@@ -139,6 +144,16 @@ class Bed:
     def acknowledge(self) -> list[Event]:
         return [*self._alarms.acknowledge(self.now_s)]
 
+    def set_limits(self, limits: AlarmLimits) -> None:
+        self._rate.limits = limits
+        self._silence.set_limit(limits.asystole_s)
+
+    def leave(self, message: str) -> list[Event]:
+        """The last events of a bed that is taken off the ward."""
+        said = self.status(message)
+        self.link.link = Link.REMOVED
+        return [said, *self._alarms.clear_all(self.now_s), self.status()]
+
     def window_job(self, start_s: float) -> WindowJob:
         return WindowJob(
             self.source,
@@ -184,7 +199,7 @@ class Bed:
         )
 
     def _why_no_rate(self, quality: Quality | None, hr_bpm: float | None) -> str | None:
-        if self.link.link is Link.ENDED:
+        if self.link.link in (Link.ENDED, Link.REMOVED):
             return "the signal has ended"
         if quality in NO_SIGNAL:
             return "no signal"
@@ -289,14 +304,14 @@ class Bed:
 
     def _tick(self, out: Output) -> None:
         self._keep_cuff_stretches()
-        if self._tick_count % (RECENT_STEP_S * TICKS_PER_S) == 0:
+        if (self._tick_count + self._lead_count) % (RECENT_STEP_S * TICKS_PER_S) == 0:
             start_s = max(self._start_s, self.now_s - RECENT_S)
             recent = self.intervals.between(start_s, self.now_s)
             self._recent = judge_recent(recent, self.now_s - start_s, self._cleaning)
         out += self.check_alarms()
         if self._tick_count % TICKS_PER_S == 0:
             out.append(self.status())
-        if self._tick_count % (WINDOW_STEP_S * TICKS_PER_S) == 0:
+        if (self._tick_count + self._lead_count) % (WINDOW_STEP_S * TICKS_PER_S) == 0:
             self._last_window_s = self.now_s
             out.append(self.window_job(max(self._start_s, self.now_s - WINDOW_S)))
 

@@ -52,12 +52,12 @@ class Filing:
             return
         recorder = Recorder(opened, settings, self._person_id)
         try:
-            yield [recorder.held_back(each) for each in opened], [recorder]
+            yield [recorder.admit(each) for each in opened], [recorder]
         except KeyboardInterrupt:  # the usual way to end a recording
             recorder.check()
             raise
         finally:
-            _say_saved(recorder.recording_ids)
+            _say_saved(recorder.saved)
         recorder.check()
 
     def _prepare_store(self) -> None:
@@ -70,7 +70,7 @@ class Filing:
                     pass
 
 
-def _say_saved(recording_ids: Mapping[str, int]) -> None:
+def _say_saved(saved: Sequence[tuple[str, int]]) -> None:
     with suppress(OSError):  # the terminal may have gone
-        for source, number in recording_ids.items():
+        for source, number in saved:
             print(printable(f"{source} is saved as {SOURCE_PREFIX}{number}."), file=sys.stderr)

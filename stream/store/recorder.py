@@ -7,7 +7,7 @@ from contextlib import aclosing, asynccontextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
-from vagal.devices.chunks import Chunk
+from vagal.devices.chunks import Chunk, Link
 from vagal.devices.playback import Playback
 from vagal.stream.events import Beat, Status, Trace
 from vagal.stream.outputs.output import Host
@@ -22,6 +22,7 @@ from vagal.stream.wording import clock_time
 
 WATCH_PERIOD_S = 0.25
 EARLY_NOTE_COUNT = 100
+HURRIED_COUNT = 8  # more recordings would keep the writer from ever resting
 
 
 class Recorder:
@@ -38,16 +39,22 @@ class Recorder:
         self._person_id = person_id
         self._writer: Writer | None = None
         self._upkeep = Upkeep()
+        self._headings: dict[str, Heading] = {}
         self._early: dict[str, deque[Update]] = defaultdict(lambda: deque(maxlen=EARLY_NOTE_COUNT))
         self._lost_from_s: dict[str, float] = {}
         self._has_lost = self._has_ended = False
-        self._told_deleted: set[str] = set()
+        self._told_deleted: set[Heading] = set()
         self._faults = {"recording_failing": False, "disk_low": False}
 
     @property
+    def saved(self) -> list[tuple[str, int]]:
+        """Each recording's source and number. A source that gave no signal has none."""
+        ids = self._writer.recording_ids if self._writer else {}
+        return [(heading.source, ids[heading]) for heading in sorted(ids, key=ids.__getitem__)]
+
+    @property
     def recording_ids(self) -> dict[str, int]:
-        """By the name of the source. One that gave no signal has no recording."""
-        return self._writer.recording_ids if self._writer else {}
+        return dict(self.saved)
 
     def check(self) -> None:
         """Raise `StoreError` if anything could not be saved."""
@@ -56,8 +63,9 @@ class Recorder:
             extent = "Part of the recording" if self.recording_ids else "The recording"
             raise StoreError(f"{extent} could not be saved. {cause}")
 
-    def held_back(self, opened: Opened) -> Opened:
-        """A replay that waits for a slow disk, and so loses nothing. A device is left as it is."""
+    def admit(self, opened: Opened) -> Opened:
+        """Learn of a source. A replay comes back as one that waits for a slow disk."""
+        self._opened[opened.source.name] = opened
         if not isinstance(opened.source, Playback):
             return opened
         return replace(opened, source=_HeldPlayback(**vars(opened.source), room=self._room))
@@ -79,31 +87,48 @@ class Recorder:
     def send(self, update: Update) -> None:
         if self._has_ended or not (writer := self._writer):
             return
-        if isinstance(update, Status) and not update.message:
-            writer.hurry()  # one comes with each second of signal, however fast that is played
-        elif update.source in writer.headings:
+        if isinstance(update, Status) and update.link is Link.REMOVED:
+            self._end(writer, update.source)
+        elif isinstance(update, Status) and not update.message:
+            if len(self._headings) <= HURRIED_COUNT:
+                writer.hurry()  # one comes with each second of signal, however fast that is played
+        elif update.source in self._headings:
             self._put(writer, update)
         elif isinstance(update, Trace | Beat):
-            writer.headings[update.source] = self._heading(update)
+            self._headings[update.source] = self._heading(update)
             for each in (*self._early.pop(update.source, ()), update):
                 self._put(writer, each)
         else:
             self._early[update.source].append(update)
 
     def _put(self, writer: Writer, update: Update) -> None:
-        if not writer.put(update):
+        if not writer.put(self._headings[update.source], update):
             self._has_lost = True
             self._lost_from_s.setdefault(update.source, reach_s(update))
 
+    def _end(self, writer: Writer, source: str) -> None:
+        """Whoever comes to that bed next gets a recording of their own."""
+        for by_source in (self._opened, self._early, self._lost_from_s):
+            by_source.pop(source, None)
+        if heading := self._headings.pop(source, None):
+            writer.end(heading)
+
     def _heading(self, first: Trace | Beat) -> Heading:
-        opened = self._opened.get(first.source)  # not there for a topic under a wildcard
+        opened = self._opened.get(first.source)
         started_at = datetime.now().astimezone()
         if opened and opened.started_at:
             started_at = opened.started_at + timedelta(seconds=self._settings.start_s)
         elif not (opened and (opened.simulated or isinstance(opened.source, Playback))):
             started_at -= timedelta(seconds=reach_s(first))
         description = opened.description if opened else f"Live from {first.source}"
-        return Heading(first.source, description, bool(opened and opened.simulated), started_at)
+        return Heading(
+            first.source,
+            description,
+            bool(opened and opened.simulated),
+            started_at,
+            (opened.person_id if opened else None) or self._person_id,
+            opened.settings if opened else None,
+        )
 
     async def _room(self) -> None:
         while (writer := self._writer) and writer.waiting_bytes > COMFORTABLE_BYTES:
@@ -123,9 +148,11 @@ class Recorder:
                 source, t_s = self._lost_from_s.popitem()
                 message = f"Recording again. The signal from {clock_time(t_s)} to here was lost."
                 self._host.announce(message, source)
-        for source in writer.deleted - self._told_deleted:
-            self._told_deleted.add(source)
-            self._host.announce("No longer recorded: the recording was deleted.", source)
+        for heading in writer.deleted - self._told_deleted:
+            self._told_deleted.add(heading)
+            if self._headings.get(heading.source) is heading:
+                message = "No longer recorded: the recording was deleted."
+                self._host.announce(message, heading.source)
         failing = writer.is_failing or bool(self._lost_from_s)
         for name, holds in (("recording_failing", failing), ("disk_low", self._upkeep.is_disk_low)):
             if holds != self._faults[name]:

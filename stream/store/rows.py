@@ -16,14 +16,16 @@ from vagal.stream.store.packing import joined, pack
 from vagal.stream.store.person import storable
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Heading:
-    """What is known of a recording when its first signal arrives."""
+    """Stands for one recording, with what is known when its first signal arrives."""
 
     source: str
     description: str
     simulated: bool
     started_at: datetime
+    person_id: str | None
+    own_settings: Settings | None  # of a bed in a ward file
 
 
 def provenance(settings: Settings) -> dict[str, str | float]:
@@ -42,7 +44,11 @@ def add_recording(
     heading: Heading,
     person_id: str | None,
     made_with: dict[str, str | float],
-) -> int:
+) -> int | None:
+    """None if the person has been deleted."""
+    query = "SELECT 1 FROM people WHERE id = ?"
+    if person_id and not connection.execute(query, [person_id]).fetchone():
+        return None
     row = {
         "person_id": person_id,
         "source": storable(heading.source),

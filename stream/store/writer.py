@@ -1,16 +1,18 @@
 """The thread that saves updates, so that a monitor never waits for the disk."""
 
 import math
+import sqlite3
 import threading
 import time
 from collections import defaultdict, deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 
 from vagal.stream.events import Beat, Trace
 from vagal.stream.running.outbox import Update
 from vagal.stream.store import rows
-from vagal.stream.store.database import Database, DeletedError
+from vagal.stream.store.database import Database
+from vagal.stream.store.rows import Heading
 from vagal.stream.store.store import Store
 
 SAVE_PERIOD_S = 0.5
@@ -19,6 +21,8 @@ LAST_WRITE_PATIENCE_S = 30.0
 COMFORTABLE_BYTES = 2_000_000
 MOST_WAITING_BYTES = 100_000_000
 LARGEST_BATCH_COUNT = 5_000
+
+Entry = tuple[Heading, Update | None]  # None closes the recording
 
 
 class Writer:
@@ -30,16 +34,15 @@ class Writer:
         made_with: dict[str, str | float],
         look_after: Callable[[Database], None],
     ) -> None:
-        self.headings: dict[str, rows.Heading] = {}  # a source's must be here before its updates
-        self.recording_ids: dict[str, int] = {}
-        self.deleted: set[str] = set()  # sources whose recording or person was deleted meanwhile
+        self.recording_ids: dict[Heading, int] = {}
+        self.deleted: set[Heading] = set()  # the recording or its person, while it was being made
         self.problem: str | None = None
         self._person_id = person_id
-        self._has_person = False
+        self._stored_ids: dict[str, str] = {}  # of the people, each of whom is created only once
         self._made_with = made_with
         self._look_after = look_after
-        self._waiting: deque[Update] = deque()
-        self._batch: list[Update] = []
+        self._waiting: deque[Entry] = deque()
+        self._batch: list[Entry] = []
         # Each thread adds to a count of its own, so they need no lock.
         self._taken_bytes = self._saved_bytes = 0
         self._busy_since = math.inf
@@ -58,14 +61,17 @@ class Writer:
     def start(self) -> None:
         self._thread.start()
 
-    def put(self, update: Update) -> bool:
+    def put(self, heading: Heading, update: Update) -> bool:
         """False if there is no room. A tenth more is kept for alarms and notes."""
         room = MOST_WAITING_BYTES * (1 if isinstance(update, Trace | Beat) else 1.1)
         if self.waiting_bytes > room:
             return False
         self._taken_bytes += _size_bytes(update)
-        self._waiting.append(update)
+        self._waiting.append((heading, update))
         return True
+
+    def end(self, heading: Heading) -> None:
+        self._waiting.append((heading, None))
 
     def hurry(self) -> None:
         self._due.set()
@@ -94,16 +100,14 @@ class Writer:
             time.sleep(SAVE_PERIOD_S)
 
     def _save_until_closed(self, database: Database) -> None:
-        if self._person_id and not self._has_person:
-            self._person_id = Store(database).ensure_person(self._person_id).id
-            self._has_person = True
+        self._meet(database, self._person_id)
         while True:
             is_last = self._closing
             self._due.clear()
             self._save_waiting(database)
             self._look_after(database)
             if is_last:
-                self._save(database, {source: [] for source in self.recording_ids}, closed=True)
+                self._save(database, {heading: [None] for heading in self.recording_ids})
                 return
             self._busy_since = math.inf
             self._due.wait(SAVE_PERIOD_S)
@@ -116,29 +120,38 @@ class Writer:
                 count = min(left_count, LARGEST_BATCH_COUNT)
                 self._batch = [self._waiting.popleft() for _ in range(count)]
                 left_count -= count
-            by_source = defaultdict(list)
-            for update in self._batch:
-                by_source[update.source].append(update)
-            self._save(database, dict(by_source), closed=False)
-            self._saved_bytes += sum(map(_size_bytes, self._batch))
+            by_recording = defaultdict(list)
+            for heading, update in self._batch:
+                by_recording[heading].append(update)
+            self._save(database, by_recording)
+            self._saved_bytes += sum(_size_bytes(update) for _, update in self._batch if update)
             self._batch = []
             self.problem = None
 
-    def _save(self, database: Database, updates: dict[str, Sequence[Update]], closed: bool) -> None:
+    def _meet(self, database: Database, person_id: str | None) -> None:
+        if person_id and person_id not in self._stored_ids:
+            self._stored_ids[person_id] = Store(database).ensure_person(person_id).id
+
+    def _save(self, database: Database, entries: Mapping[Heading, Sequence[Update | None]]) -> None:
         ids, deleted = dict(self.recording_ids), set(self.deleted)
-        try:
-            with database.writing() as connection:
-                for source in (source for source in updates if source not in deleted):
-                    if source not in ids:
-                        ids[source] = rows.add_recording(
-                            connection, self.headings[source], self._person_id, self._made_with
-                        )
-                    if not rows.add_updates(connection, ids[source], updates[source], closed):
-                        deleted.add(source)
-        except DeletedError:  # the person
-            ids, deleted = {}, deleted | set(updates)
-        self.recording_ids = {source: ids[source] for source in ids if source not in deleted}
-        self.deleted = deleted
+        for heading in entries:
+            self._meet(database, heading.person_id)
+        with database.writing() as connection:
+            for heading in (heading for heading in entries if heading not in deleted):
+                number = ids.pop(heading, None) or self._begin(connection, heading)
+                updates = [update for update in entries[heading] if update]
+                closed = len(updates) < len(entries[heading])
+                if number and rows.add_updates(connection, number, updates, closed):
+                    ids[heading] = number
+                else:
+                    deleted.add(heading)
+        self.recording_ids, self.deleted = ids, deleted
+
+    def _begin(self, connection: sqlite3.Connection, heading: Heading) -> int | None:
+        own = heading.own_settings
+        person_id = self._stored_ids.get(heading.person_id or "")
+        made_with = rows.provenance(own) if own else self._made_with
+        return rows.add_recording(connection, heading, person_id, made_with)
 
 
 def _size_bytes(update: Update) -> int:

@@ -46,8 +46,8 @@ def test_an_acknowledged_condition_that_lasts_is_raised_again():
     assert states(alarms.update(REMINDER_S + 1, {"asystole"})) == [("asystole", "raised", False)]
 
 
-def test_every_high_alarm_says_what_to_do():
-    high = [kind.message.lower() for kind in CATALOG.values() if kind.priority == "high"]
+def test_every_high_patient_alarm_says_what_to_do():
+    high = [kind.message.lower() for kind in CATALOG.values() if kind.latching]
     assert high
     assert all("check the person" in text and "emergency services" in text for text in high)
 

@@ -38,7 +38,7 @@ def hasty(monkeypatch):
 
 async def recorded(opened, settings=AT_ONCE):
     output = Recorder(opened, settings)
-    seen = await collect(Monitor([*map(output.held_back, opened)], settings, [output]), [])
+    seen = await collect(Monitor([*map(output.admit, opened)], settings, [output]), [])
     output.check()
     return seen
 
@@ -130,7 +130,7 @@ async def test_a_device_never_waits_for_a_hung_disk(monkeypatch):
         Notice(beats_from=Signal.RR), *(intervals([1000], t) for t in range(9)), finish
     )
     output, seen = Recorder([], AT_ONCE), []
-    monitor = Monitor([output.held_back(Opened(script, ""))], AT_ONCE, [output])
+    monitor = Monitor([output.admit(Opened(script, ""))], AT_ONCE, [output])
     running = asyncio.create_task(collect(monitor, seen))
     try:
         await until(lambda: raised(seen, "recording_failing") and len(only(Beat, seen)) == 10)
