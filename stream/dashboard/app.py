@@ -7,20 +7,21 @@ from collections.abc import AsyncGenerator, Iterator
 from contextlib import aclosing, contextmanager
 from typing import ClassVar, Protocol
 
-from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
 
 from vagal.stream.alarms.board import AlarmBoard
 from vagal.stream.dashboard.frame import Frame
 from vagal.stream.dashboard.overview import Panel
 from vagal.stream.dashboard.pages import help_page, indices_page, log_page
-from vagal.stream.dashboard.palette import BACKGROUND
 from vagal.stream.dashboard.panels.baroreflex import baroreflex_page
 from vagal.stream.dashboard.panels.screening import draw_screening
-from vagal.stream.dashboard.sheet import Sheet
+from vagal.stream.dashboard.terminal import TerminalApp
 from vagal.stream.dashboard.text import Block
 from vagal.stream.dashboard.view import BedView, Profile
 from vagal.stream.events import Alarm, Event, Trace
+
+TERMINAL_IS_FROZEN = "The terminal is frozen: it shows and sounds no alarm. Monitoring goes on."
+TERMINAL_IS_BACK = "The terminal is back. Press l for the alarms that it missed."
 
 _LARGE_SCREEN_CELLS = 6000
 _LONGEST_TURN_S = 0.02
@@ -57,10 +58,7 @@ class Display(Protocol):
     def draw(self, width: int, height: int, now_s: float) -> Block: ...
 
 
-class MonitorApp(App[None]):
-    TITLE = "vagal"
-    ENABLE_COMMAND_PALETTE = False
-    CSS = f"Screen, Sheet {{ background: {BACKGROUND}; overflow: hidden; }}"
+class MonitorApp(TerminalApp):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("q,Q,ctrl+c", "quit", priority=True),
         Binding("a,A", "acknowledge"),
@@ -79,16 +77,10 @@ class MonitorApp(App[None]):
     ]
 
     def __init__(self, monitor: Monitored, board: AlarmBoard, frame: Display) -> None:
-        # With ansi_color, NO_COLOR gives the terminal's own colours and not shades of grey.
-        super().__init__(ansi_color=True)
-        self.failure: Exception | None = None
+        super().__init__()
         self._monitor, self._board, self._frame = monitor, board, frame
-        self._has_ended = False
-        self._sheet = Sheet()
+        self._has_ended = self._was_frozen = False
         self._tasks: list[asyncio.Task[None]] = []
-
-    def compose(self) -> ComposeResult:
-        yield self._sheet
 
     def on_ready(self) -> None:
         self._tasks = [
@@ -101,7 +93,7 @@ class MonitorApp(App[None]):
         await asyncio.gather(*self._tasks, return_exceptions=True)
 
     def action_acknowledge(self) -> None:
-        with self._exit_on_failure():
+        with self.exit_on_failure():
             if source := self._frame.in_view:
                 (self._board if self._has_ended else self._monitor).acknowledge(source)
 
@@ -121,7 +113,7 @@ class MonitorApp(App[None]):
         self._frame.scroll(count * max(1, self.size.height - 8))
 
     async def _follow(self) -> None:
-        with self._exit_on_failure():
+        with self.exit_on_failure():
             turn_ends_s = 0.0
             async with aclosing(self._monitor.updates()) as updates:
                 async for update in updates:
@@ -139,27 +131,25 @@ class MonitorApp(App[None]):
                 self.exit()
 
     async def _animate_frames(self) -> None:
-        with self._exit_on_failure():
+        with self.exit_on_failure():
             while True:
                 now_s = time.monotonic()
                 if self._board.ring_now(now_s):
                     self.bell()
-                for note in self._board.take_notes():
+                for note in (*self._board.take_notes(), *self._terminal_notes()):
                     if not self._has_ended:
                         self._monitor.announce(note)
-                self._sheet.show(self._frame.draw(self.size.width, self.size.height, now_s))
+                if self.can_draw:
+                    self.sheet.show(self._frame.draw(self.size.width, self.size.height, now_s))
                 # A large screen costs more to draw. Both periods keep step with the high bell.
                 frame_s = 0.15 if self.size.area > _LARGE_SCREEN_CELLS else 0.1
                 await asyncio.sleep(frame_s - time.monotonic() % frame_s)
 
-    @contextmanager
-    def _exit_on_failure(self) -> Iterator[None]:
-        """Keep an error from Textual, which would print a traceback and swallow it."""
-        try:
-            yield
-        except Exception as error:
-            self.failure = self.failure or error
-            self.exit()
+    def _terminal_notes(self) -> list[str]:
+        was_frozen, self._was_frozen = self._was_frozen, self.is_frozen
+        if was_frozen == self._was_frozen:
+            return []
+        return [TERMINAL_IS_BACK if was_frozen else TERMINAL_IS_FROZEN]
 
 
 class Dashboard(MonitorApp):
@@ -172,10 +162,7 @@ async def run_dashboard(dashboard: MonitorApp) -> None:
     """Show the monitor until the user quits. The terminal is restored however it ends."""
     with _exit_on_signals(dashboard):
         await dashboard.run_async(mouse=False)
-    if dashboard.failure:
-        raise dashboard.failure
-    if dashboard.return_code:
-        raise RuntimeError("the dashboard stopped because of the error above")
+    dashboard.raise_failure()
 
 
 @contextmanager

@@ -6,13 +6,11 @@ from collections.abc import Coroutine
 from contextlib import aclosing
 from typing import Any, ClassVar
 
-from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
 from textual.events import Key
 
 from vagal.stream.alarms.board import AlarmBoard
-from vagal.stream.dashboard.palette import BACKGROUND
-from vagal.stream.dashboard.sheet import Sheet
+from vagal.stream.dashboard.terminal import TerminalApp
 from vagal.stream.dashboard.view import BedView
 from vagal.stream.events import Alarm
 from vagal.stream.examination.guiding.conductor import Conductor
@@ -25,16 +23,11 @@ TYPABLE = frozenset("0123456789/ .,-")  # a slip is shown and refused, never sil
 LONGEST_ENTRY = 8
 
 
-class ExaminationApp(App[None]):
-    TITLE = "vagal"
-    ENABLE_COMMAND_PALETTE = False
-    CSS = f"Screen, Sheet {{ background: {BACKGROUND}; overflow: hidden; }}"
+class ExaminationApp(TerminalApp):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("q,Q,ctrl+c,escape", "quit", priority=True)]
 
     def __init__(self, conductor: Conductor) -> None:
-        super().__init__(ansi_color=True)
-        self.failure: Exception | None = None
-        self.sheet = Sheet()
+        super().__init__()
         self._conductor = conductor
         self._bed = BedView(conductor.monitor)
         self._board = AlarmBoard(conductor.monitor.audio_pause_s)
@@ -43,9 +36,6 @@ class ExaminationApp(App[None]):
         self._beeps_at: list[float] = []
         self._tasks: list[asyncio.Task[None]] = []
         conductor.on_prompt = self._present
-
-    def compose(self) -> ComposeResult:
-        yield self.sheet
 
     def on_ready(self) -> None:
         works = (self._animate_frames(), self._follow())
@@ -99,15 +89,13 @@ class ExaminationApp(App[None]):
                 self._conductor.monitor.announce(note)
             course, (width, height) = self._conductor.course, self.size
             typed = self._typed or self._offered
-            self.sheet.show(draw_frame(course, typed, self._bed, self._board, width, height))
+            if self.can_draw:
+                self.sheet.show(draw_frame(course, typed, self._bed, self._board, width, height))
             await asyncio.sleep(FRAME_S - time.monotonic() % FRAME_S)
 
     async def _exit_after(self, work: Coroutine[Any, Any, None]) -> None:
-        """Keep an error from Textual, which would print a traceback and swallow it."""
-        try:
+        with self.exit_on_failure():
             await work
-        except Exception as error:
-            self.failure = self.failure or error
         self.exit()
 
 
@@ -118,7 +106,4 @@ async def run_guided(conductor: Conductor) -> None:
         await app.run_async(mouse=False)
     finally:
         await app.end_tasks()
-    if app.failure:
-        raise app.failure
-    if app.return_code:
-        raise RuntimeError("the screen stopped because of the error above")
+    app.raise_failure()

@@ -1,6 +1,7 @@
 """Events and a monitor to drive the dashboard with. Run as a module, it plays in a terminal."""
 
 import asyncio
+import os
 import sys
 from dataclasses import dataclass, field, replace
 from types import SimpleNamespace
@@ -11,6 +12,7 @@ from vagal.devices.chunks import Link, Samples, Signal
 from vagal.models.intervals.series import IntervalSeries
 from vagal.stream.alarms.board import AlarmBoard
 from vagal.stream.beats.findings import Quality
+from vagal.stream.dashboard import terminal
 from vagal.stream.dashboard.app import Dashboard, run_dashboard
 from vagal.stream.dashboard.frame import Frame
 from vagal.stream.dashboard.view import BedView
@@ -165,7 +167,11 @@ async def _play_in_terminal(ending):
     monitor = ScriptedMonitor(exit_at_end=True)
     monitor.play(*five_minutes(), alarm())
     endings = {"end": [None], "error": [OSError("the strap is gone")], "none": []}
-    monitor.announce = lambda _: monitor.play(*endings[ending])  # so that `p` sets it off
+    if ending == "notes":
+        terminal.FROZEN_AFTER_S = 0.5
+        monitor.announce = lambda note: os.write(1, f"{note}\n".encode())
+    else:
+        monitor.announce = lambda _: monitor.play(*endings[ending])  # so that `p` sets it off
     try:
         await run_dashboard(Dashboard(monitor))
     except OSError as error:

@@ -10,8 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.stream.dashboard.script import ScriptedMonitor, alarm, five_minutes, status
-from vagal.stream.dashboard.app import Dashboard
-from vagal.stream.dashboard.sheet import Sheet
+from vagal.stream.dashboard.app import TERMINAL_IS_BACK, TERMINAL_IS_FROZEN, Dashboard
 
 ROOT = Path(__file__).parents[3]
 
@@ -23,7 +22,7 @@ async def until(condition):
 
 
 async def shows(app, text):
-    await until(lambda: any(text in strip.text for strip in app.query_one(Sheet).lines))
+    await until(lambda: any(text in strip.text for strip in app.sheet.lines))
 
 
 async def test_keys_pages_bell_and_resizing():
@@ -43,7 +42,7 @@ async def test_keys_pages_bell_and_resizing():
         await shows(app, "AUDIO PAUSED")
         await shows(app, "acknowledged")
         await pilot.resize_terminal(3, 2)
-        await until(lambda: len(app.query_one(Sheet).lines) == 2)
+        await until(lambda: len(app.sheet.lines) == 2)
         await pilot.resize_terminal(120, 40)
         await shows(app, "Trends")
     assert monitor.notes == ["Alarm audio paused for 120 s"]
@@ -128,3 +127,33 @@ def test_a_real_terminal_is_restored(ending, stop):
     assert b"closed: True" in after
     assert (b"caught: the strap is gone" in after) == (ending == "error")
     assert b"Traceback" not in output
+
+
+@pytest.mark.timeout(60)
+def test_a_frozen_terminal_stops_neither_the_monitor_nor_its_ending():
+    termios = pytest.importorskip("termios")
+    terminal, inside = os.openpty()
+    with subprocess.Popen(
+        [sys.executable, "-m", "tests.stream.dashboard.script", "notes"],
+        stdin=inside,
+        stdout=subprocess.PIPE,
+        stderr=inside,
+        cwd=ROOT,
+        text=True,
+    ) as process:
+        try:
+            read_terminal(terminal, b"ASYSTOLE")
+            termios.tcflow(inside, termios.TCOOFF)
+            assert f"{TERMINAL_IS_FROZEN}\n" in process.stdout
+            termios.tcflow(inside, termios.TCOON)
+            os.write(terminal, b"?")
+            read_terminal(terminal, b"Acknowledge the alarms")
+            assert f"{TERMINAL_IS_BACK}\n" in process.stdout
+            termios.tcflow(inside, termios.TCOOFF)
+            process.terminate()
+            assert "closed: True\n" in process.stdout
+            assert process.wait(30) == 0
+        finally:
+            process.kill()
+            os.close(inside)
+            os.close(terminal)
