@@ -1,66 +1,133 @@
-"""Every alarm raised on the annotated records: python -m tests.benchmarks.alarms
+"""False and missed alarms, by kind: python -m tests.benchmarks.alarms [--folds FOLDER] [--list]
 
-Each patient alarm is set against the same alarm logic fed with the annotated beats and rhythms.
+With the folder that `tests.scripts.train_beat_networks --folds` wrote, each annotated record is
+played through networks that never saw it. `--list` names every false alarm and missed episode.
 """
 
-from collections import Counter
+import argparse
+from collections import Counter, defaultdict
+from contextlib import nullcontext
+from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
-import wfdb
 
+from tests.benchmarks.alarm_truth import (
+    RATES,
+    RHYTHMS,
+    alarm_spans,
+    annotated_truth,
+    bidmc_truth,
+    lasting,
+    spans_where,
+)
+from tests.benchmarks.beat_scoring import record_names
+from tests.benchmarks.pulses import BIDMC, bidmc_signal
+from tests.scripts.train_beat_networks import fold_of
 from tests.shared import DATA
-from tests.stream.feeding import only, raised, read_ecg, run_ecg, run_rr
-from vagal.stream import Alarm
+from tests.stream.feeding import new_bed, only, read_ecg, run_ecg
+from vagal.devices.chunks import Samples, Signal
+from vagal.stream import Status
+from vagal.stream.alarms.catalog import CATALOG
+from vagal.stream.beats.qrs.network import load_networks
 
-BEATS = list("NLRBAaJSVrFejnE/fQ?!")
 NEAR_S = 10.0
-RHYTHMS = {
-    "ventricular_fibrillation": ("(VFL",),
-    "ventricular_tachycardia": ("(VT", "(VFL"),
-    "irregular_rhythm": ("(AFIB", "(AFL"),
-}
-RATES = {"asystole": "no_pulse"} | {
-    name: name for base in ("bradycardia", "tachycardia") for name in (base, f"extreme_{base}")
+RHYTHM_LATE_S = 60.0  # a rhythm is judged over the last minute
+# By design these alarms take the place of the others.
+STAND_INS = {
+    **dict.fromkeys((*RATES, "ventricular_tachycardia"), "ventricular_fibrillation"),
+    "frequent_ectopy": "irregular_rhythm",
 }
 
 
-def true_spans(path, fs_hz):
-    """For each alarm, when the annotations say that it holds."""
-    marks = wfdb.rdann(str(path), "atr")
-    times_s = marks.sample / fs_hz
-    changes = [(t, note.strip("\0")) for t, note in zip(times_s, marks.aux_note, strict=True)]
-    changes = [change for change in changes if change[1].startswith("(")]
-    ends_s = [t_s for t_s, _ in changes[1:]] + [np.inf]
-    spans = {
-        name: [(t, end) for (t, note), end in zip(changes, ends_s, strict=False) if note in notes]
-        for name, notes in RHYTHMS.items()
-    }
-    beats_s = times_s[np.isin(marks.symbol, BEATS)]
-    ideal = only(Alarm, run_rr(np.diff(beats_s) * 1000))
-    for name, ideal_name in RATES.items():
-        edges_s = [alarm.t_s + beats_s[0] for alarm in ideal if alarm.name == ideal_name]
-        spans[name] = list(zip(edges_s[::2], [*edges_s[1::2], np.inf], strict=False))
-    return spans
+def _meets(spans, start_s, end_s):
+    return any(first_s <= end_s and start_s <= last_s for first_s, last_s in spans)
+
+
+def judge(events, kind, truth):
+    """The times of the false alarms of a kind, and the starts of the episodes it missed."""
+    late_s = RHYTHM_LATE_S if kind in RHYTHMS else NEAR_S
+    spans = alarm_spans(events, kind)
+    false_s = [t_s for t_s, _ in spans if not _meets(truth.holds, t_s - late_s, t_s + NEAR_S)]
+    spans += alarm_spans(events, STAND_INS.get(kind))
+    missed_s = [t_s for t_s, end_s in truth.episodes if not _meets(spans, t_s, end_s + late_s)]
+    return false_s, missed_s
+
+
+def unannounced_losses(events):
+    """Spans of over ten seconds with no heart rate, and no technical or high alarm to say so."""
+    statuses = only(Status, events)
+    times_s = np.array([status.t_s for status in statuses])
+    silent = np.array([status.hr_bpm is None for status in statuses])
+    for name, kind in CATALOG.items():
+        for start_s, end_s in alarm_spans(events, name) if kind.technical or kind.latching else ():
+            silent &= (times_s < start_s) | (times_s >= end_s)
+    return lasting(spans_where(times_s, silent), NEAR_S)
+
+
+def play_annotated(database, folds):
+    for name in record_names(database):
+        held_out = folds and load_networks(folds / f"fold{fold_of(name)}.npz")
+        swap = patch("vagal.stream.beats.ecg.load_networks", return_value=held_out)
+        with swap if folds else nullcontext():
+            events = run_ecg(*read_ecg(DATA / name))
+        yield name, events, annotated_truth(name)
+
+
+def play_bidmc(signal):
+    for record in BIDMC:
+        events = run_ecg(bidmc_signal(record, "II"), 125.0)
+        if signal is Signal.ECG:
+            yield record, events, bidmc_truth(record)
+        else:
+            bed = new_bed(signal)
+            pulse_events = bed.push(Samples(signal, 125.0, 0.0, bidmc_signal(record, "PLETH")))
+            yield record, pulse_events + bed.finish(), bidmc_truth(record, events)
+
+
+def report(title, played, listing):
+    counts, total_s, notes = defaultdict(Counter), 0.0, []
+    for record, events, truth in played:
+        last_s = only(Status, events)[-1].t_s
+        total_s += last_s
+        for kind in CATALOG:
+            spans, count = alarm_spans(events, kind), counts[kind]
+            count.update(raised=len(spans), on_s=sum(min(b, last_s) - a for a, b in spans))
+            if kind in truth:
+                false_s, missed_s = judge(events, kind, truth[kind])
+                count.update(
+                    false=len(false_s), due=len(truth[kind].episodes), missed=len(missed_s)
+                )
+                notes += [f"false {kind}: {record} at {t_s:.0f} s" for t_s in false_s]
+                notes += [f"missed {kind}: {record} at {t_s:.0f} s" for t_s in missed_s]
+        notes += [
+            f"unannounced loss: {record} from {start_s:.0f} to {end_s:.0f} s"
+            for start_s, end_s in unannounced_losses(events)
+        ]
+    hours = total_s / 3600
+    print(f"{title + f', {hours:.1f} h':27}raised  an hour  time on  false  an hour  missed")
+    for kind, count in counts.items():
+        if count["raised"] or count["due"]:
+            line = f"  {kind:25}{count['raised']:6}{count['raised'] / hours:9.2f}"
+            line += f"{count['on_s'] / total_s:9.1%}"
+            line += f"{count['false']:7}{count['false'] / hours:9.2f}" * ("false" in count)
+            print(line + f"  {count['missed']} of {count['due']}" * bool(count["due"]))
+    raised, false = (sum(count[key] for count in counts.values()) for key in ("raised", "false"))
+    print(f"  {'all':25}{raised:6}{raised / hours:9.2f}{false:16}{false / hours:9.2f}")
+    print(f"  unannounced losses of the heart rate: {sum('unannounced' in note for note in notes)}")
+    for note in sorted(notes) if listing else ():
+        print(f"    {note}")
 
 
 def main():
-    for folder in ("mitdb", "nstdb"):
-        counts, false, hours = Counter(), Counter(), 0.0
-        for header in sorted((DATA / folder).glob("*.hea")):
-            ecg, fs_hz = read_ecg(header.with_suffix(""))
-            hours += len(ecg) / fs_hz / 3600
-            spans = true_spans(header.with_suffix(""), fs_hz)
-            for alarm in raised(run_ecg(ecg, fs_hz)):
-                counts[alarm.name] += 1
-                late_s = 60 if alarm.name == "irregular_rhythm" else NEAR_S
-                if alarm.name in spans and not any(
-                    start - NEAR_S <= alarm.t_s <= end + late_s for start, end in spans[alarm.name]
-                ):
-                    false[alarm.name] += 1
-        print(f"{folder}, {hours:.1f} h")
-        for name, count in sorted(counts.items()):
-            judged = f"{false[name]:3} false" if name in RHYTHMS | RATES else "not judged"
-            print(f"  {name:26}{count:4} raised, {judged}")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--folds", type=Path, metavar="FOLDER")
+    parser.add_argument("--list", action="store_true")
+    options = parser.parse_args()
+    for database in ("mitdb", "nstdb"):
+        report(database, play_annotated(database, options.folds), options.list)
+    for signal in () if options.folds else (Signal.ECG, Signal.PPG):
+        report(f"bidmc {signal}", play_bidmc(signal), options.list)
 
 
 if __name__ == "__main__":
