@@ -10,7 +10,9 @@ from cyclopts import Group, Parameter
 from vagal.stream.cli.options import AnalysisOptions, build_settings, option
 from vagal.stream.errors import SettingsError
 
-SEARCH, MEASURED = map(Group.create_ordered, ("Search", "As given to vagal features"))
+SEARCH, MEASURED = map(
+    Group.create_ordered, ("Search", "For a table that does not say how it was measured")
+)
 
 
 @Parameter(name="*")
@@ -69,16 +71,24 @@ def train(
 
     from vagal.stream.cli.progress import progress_bar
     from vagal.stream.cohort.columns import listed
+    from vagal.stream.cohort.method import Method
     from vagal.stream.training import outside, report, training
     from vagal.stream.wording import printable
 
     saved = ""
     if out:
         choices: dict[str, Any] = vars(search) | {"features": listed(search.features)}
-        request = training.Request(table=table, label=label, out=out, **choices)
         settings = build_settings(AnalysisOptions(no_clean=no_clean, config=config))
+        request = training.Request(
+            table=table,
+            label=label,
+            out=out,
+            method=Method(settings.clean, settings.spectrum),
+            method_is_by_flag=bool(no_clean or config),
+            **choices,
+        )
         with progress_bar("Searching and validating") as progress:
-            result = training.train(request, settings, progress)
+            result = training.train(request, progress)
         saved = "\n\n" + printable(f"Wrote {out} and {request.card_path}.")
     elif score:
         result = outside.score_saved(score, table, label)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from vagal.devices.cohorts.table import Table, column_key
+from vagal.devices.cohorts.table import Table, column_key, is_blank
 from vagal.models.indices.table import FAMILIES, INDICES
 
 BOOKKEEPING = frozenset(
@@ -34,6 +34,18 @@ def owners(table: Table) -> list[str]:
         cells = table.text("subject")
         names = [f"subject {c.casefold()}" if c else n for c, n in zip(cells, names, strict=True)]
     return names
+
+
+def read_group_cells(table: Table, column: str) -> list[str]:
+    """Empty for a row without a group. Elsewhere `none` is a missing value; here it is a group."""
+    return [
+        "" if is_blank(cell) and cell.lower() != "none" else cell for cell in table.text(column)
+    ]
+
+
+def simulation_notes(table: Table) -> list[str]:
+    simulated = "simulated" in table and "yes" in table.text("simulated")
+    return ["The table holds SIMULATED recordings."] if simulated else []
 
 
 def listed(text: str | None) -> list[str]:

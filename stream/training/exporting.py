@@ -12,15 +12,15 @@ from vagal.models.screening.onnx_file import Predict, write_graph
 from vagal.models.training.cohort import AGE, SEED, Cohort
 from vagal.models.training.graph import to_onnx
 from vagal.models.training.model import Model
+from vagal.stream.cohort.method import Method
 from vagal.stream.pipeline.windows import WINDOW_S
-from vagal.stream.settings import Settings
 from vagal.stream.training.result import Result
 
 LARGEST_DIFFERENCE = 1e-4
 CHECKED_ROWS = 500
 
 
-def card_for(model: Model, cohort: Cohort, result: Result, settings: Settings) -> ModelCard:
+def card_for(model: Model, cohort: Cohort, result: Result, method: Method) -> ModelCard:
     values = cohort.values[:, model.columns]
     inputs = [
         Input(cohort.names[column], float(np.nanmedian(own)))
@@ -41,11 +41,7 @@ def card_for(model: Model, cohort: Cohort, result: Result, settings: Settings) -
             "cross-validation, unknown elsewhere. Not a diagnosis."
         ),
         origin=f"vagal {version('vagal')} train: {'; then '.join(result.pipeline)}.",
-        settings={
-            "window_s": WINDOW_S,
-            "clean": settings.clean,
-            "spectrum": asdict(settings.spectrum),
-        },
+        settings={"window_s": WINDOW_S, **asdict(method)},
         most_missing=min(max(most_seen, len(inputs) // 4), len(inputs) // 2),
         table_only=not result.runs_in_monitor,
         validation=result.to_dict(),

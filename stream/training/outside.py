@@ -10,14 +10,12 @@ from vagal.models.screening.classifier import Classifier
 from vagal.models.screening.onnx_file import read_model
 from vagal.models.training.cohort import Cohort
 from vagal.stream.cohort.wording import some_of
+from vagal.stream.training.measured import check_fit_to_score
 from vagal.stream.training.reading import Sample, labelled_rows, left_out, open_table, read_values
 from vagal.stream.training.result import Result, judge
 from vagal.stream.training.rows import class_key, read_ages, read_people
 
-PROTOCOL = (
-    "a saved model on this table, which is a fair test only if none of its people were trained on "
-    "and it was measured with the model's settings"
-)
+PROTOCOL = "a saved model on this table, a fair test only if none of its people were trained on"
 
 
 def score_saved(model_path: Path, table_path: Path, label: str) -> Result:
@@ -29,6 +27,7 @@ def score_saved(model_path: Path, table_path: Path, label: str) -> Result:
             f"{table_path} lacks the model's features {some_of(absent)}. "
             f"Make it with vagal features --model {model_path}."
         )
+    notes += check_fit_to_score(table, classifier.card)
     values, ages_years = read_values(table, names), read_ages(table)
     numbers = {class_key(name): number for number, name in enumerate(classes)}
     known = np.array([class_key(name) in numbers for name in labels])

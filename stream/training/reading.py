@@ -13,6 +13,7 @@ from vagal.models.indices.table import INDICES
 from vagal.models.intervals.series import Floats, Mask
 from vagal.models.training.cohort import AGE, Cohort, Numbers
 from vagal.models.training.presets import Preset
+from vagal.stream.cohort.columns import simulation_notes
 from vagal.stream.cohort.wording import some_of
 from vagal.stream.training.columns import choose_columns
 from vagal.stream.training.rows import read_ages, read_labels, read_people
@@ -64,9 +65,7 @@ def labelled_rows(table: Table, label: str) -> tuple[Table, list[str], list[str]
         )
     notes = left_out(labels, kept, "without a label")
     table = table.where(kept)
-    if "simulated" in table and "yes" in table.text("simulated"):
-        notes.append("The table holds SIMULATED recordings.")
-    return table, list(filter(None, labels)), notes
+    return table, list(filter(None, labels)), notes + simulation_notes(table)
 
 
 def read_sample(

@@ -12,6 +12,7 @@ from vagal.devices.cohorts.table import Table, is_blank
 from vagal.devices.errors import SourceError
 from vagal.models.intervals.series import Floats
 from vagal.models.training.cohort import Numbers
+from vagal.stream.cohort.columns import read_group_cells
 from vagal.stream.wording import printable
 
 PERSON_COLUMN = re.compile(r"(subject|subj|person|patient|participant)([_.-]?(id|no|number|code))?")
@@ -26,11 +27,8 @@ def class_key(cell: str) -> str:
 
 
 def read_labels(table: Table, column: str) -> list[str]:
-    """Each class in its commonest spelling; empty for a row without one. `none` is a class."""
-    cells = [
-        "" if is_blank(cell) and cell.lower() != "none" else printable(" ".join(cell.split()))
-        for cell in table.text(column)
-    ]
+    """Each class in its commonest spelling; empty for a row without one."""
+    cells = [printable(" ".join(cell.split())) for cell in read_group_cells(table, column)]
     if long := [cell for cell in cells if len(cell) > LONGEST_CLASS_NAME]:
         raise SourceError(f"{long[0][:30]!r}... in {column!r} is too long for a class. Shorten it.")
     spellings = {class_key(cell): cell for cell, _ in reversed(Counter(cells).most_common())}

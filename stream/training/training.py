@@ -20,11 +20,12 @@ from vagal.models.training.validation import (
     optimistic_score,
     part_of,
 )
+from vagal.stream.cohort.method import Method
 from vagal.stream.cohort.wording import some_of
 from vagal.stream.cohort.writing import check_output
 from vagal.stream.errors import SettingsError
-from vagal.stream.settings import Settings
 from vagal.stream.training.exporting import card_for, export
+from vagal.stream.training.measured import method_to_train_with
 from vagal.stream.training.reading import open_table, read_sample
 from vagal.stream.training.report import card_text
 from vagal.stream.training.result import Result, judge
@@ -39,24 +40,26 @@ class Request:
     table: Path
     label: str
     out: Path
-    preset: str = "default"
-    features: Sequence[str] = ()
-    with_age: bool = False
-    normal: str | None = None
-    cascade: bool = False
-    optimistic: bool = False
+    preset: str
+    features: Sequence[str]
+    with_age: bool
+    normal: str | None
+    cascade: bool
+    optimistic: bool
+    method: Method  # for a table that does not say how it was measured
+    method_is_by_flag: bool
 
     @property
     def card_path(self) -> Path:
         return self.out.with_suffix(".card.txt")
 
 
-def train(request: Request, settings: Settings, progress: Progress = lambda share: None) -> Result:
-    """`settings` are those that the table was measured with."""
+def train(request: Request, progress: Progress) -> Result:
     preset = _preset(request)
     check_output("--out", request.out, [request.table])
     check_output("The model card", request.card_path, [request.table])
     table = open_table(request.table)
+    method, assumed = method_to_train_with(table, request.method, request.method_is_by_flag)
     sample = read_sample(table, request.label, request.features, preset, request.with_age)
     cohort, normal = sample.cohort, _normal_class(request, sample.cohort.classes)
     search = Search(preset, normal if request.cascade else None)
@@ -81,9 +84,9 @@ def train(request: Request, settings: Settings, progress: Progress = lambda shar
         normal_class=None if normal is None else cohort.classes[normal],
         pipeline=tuple(str(stage.candidate) for stage in model.stages),
         optimistic=optimistic,
-        warnings=(*result.warnings, *_cautions(request, preset, cohort, model)),
+        warnings=(*result.warnings, *assumed, *_cautions(request, preset, cohort, model)),
     )
-    card = card_for(model, cohort, result, settings)
+    card = card_for(model, cohort, result, method)
     result = replace(result, onnx_difference=export(request.out, model, cohort, card))
     request.card_path.write_text(card_text(result, card), encoding="utf-8")
     return result

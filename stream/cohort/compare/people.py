@@ -9,10 +9,11 @@ from statistics import median
 import numpy as np
 
 from vagal.devices.chunks import Floats
-from vagal.devices.cohorts.table import Table, is_blank
+from vagal.devices.cohorts.table import Table
 from vagal.devices.errors import SourceError
 from vagal.models.statistics.differences import SMALLEST_GROUP
-from vagal.stream.cohort.columns import owners
+from vagal.stream.cohort.columns import owners, read_group_cells, simulation_notes
+from vagal.stream.cohort.method import METHOD_COLUMN, stated_methods
 
 MOST_GROUPS = 12
 EVERYONE = "all"
@@ -63,18 +64,13 @@ def sort_into_groups(table: Table, label: str | None, asked: Sequence[str]) -> P
             f"A comparison needs two groups of {SMALLEST_GROUP} people or more, and {table.path} "
             f"has {sizes}. Add people, or name another column with --label."
         )
-    return People(table, rows, notes + _counting_notes(table, rows))
+    return People(table, rows, notes + _notes_on_rows(table, rows))
 
 
 def _labels(table: Table, label: str) -> list[str]:
-    """Control and control are one group, as first spelt. "none" is a group like any other."""
+    """Control and control are one group, as first spelt."""
     spellings: dict[str, str] = {}
-    return [
-        spellings.setdefault(cell.casefold(), cell)
-        if cell.lower() == "none" or not is_blank(cell)
-        else ""
-        for cell in table.text(label)
-    ]
+    return [spellings.setdefault(cell.casefold(), cell) for cell in read_group_cells(table, label)]
 
 
 def _group_names(table: Table, labels: Sequence[str], asked: Sequence[str]) -> list[str]:
@@ -96,7 +92,7 @@ def _natural(label: str) -> tuple[int, str]:
     return len(label) if label.isdecimal() else 0, label.casefold()
 
 
-def _counting_notes(table: Table, rows: dict[str, list[list[int]]]) -> list[str]:
+def _notes_on_rows(table: Table, rows: dict[str, list[list[int]]]) -> list[str]:
     people = [person for group in rows.values() for person in group]
     notes = []
     if (row_count := sum(map(len, people))) > len(people):
@@ -106,6 +102,6 @@ def _counting_notes(table: Table, rows: dict[str, list[list[int]]]) -> list[str]
     if "subject" not in table:
         unit = "file" if "file" in table else "row"
         notes.append(f"There is no column 'subject', so each {unit} is taken as another person.")
-    if "simulated" in table and "yes" in table.text("simulated"):
-        notes.append("The table holds SIMULATED recordings.")
-    return notes
+    if len(stated_methods(table)) > 1:
+        notes.append(f"The rows were not all measured alike: see the column {METHOD_COLUMN}.")
+    return notes + simulation_notes(table)

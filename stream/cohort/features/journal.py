@@ -14,7 +14,7 @@ from pathlib import Path
 from vagal.stream.cohort.features.measuring import Job, Row
 from vagal.stream.store.replay import find_recording
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Journal:

@@ -8,6 +8,7 @@ from pathlib import Path
 from vagal.devices.cohorts.folder import files_of
 from vagal.models.indices.compute import WHAT_ABSENT_SIGNALS_ADD
 from vagal.stream.analysis.batch import run_analysis
+from vagal.stream.cohort.method import METHOD_COLUMN, Method
 from vagal.stream.errors import USER_ERRORS
 from vagal.stream.events import Screening
 from vagal.stream.pipeline.windows import (
@@ -22,7 +23,7 @@ from vagal.stream.settings import Settings
 Row = dict[str, float | str]
 
 WINDOW_COLUMNS = ("start_s", "end_s")
-CLOSING_COLUMNS = ("screening_label", "withheld", "notes", "error")
+CLOSING_COLUMNS = ("screening_label", "withheld", "notes", METHOD_COLUMN, "error")
 NAMED_WITHHELD_COUNT = 4
 FULL_WINDOW_S = WINDOW_S - 1
 
@@ -57,8 +58,9 @@ class _WindowKeeper(WindowAssessor):
 
 
 def measure(job: Job) -> list[Row]:
+    method = Method(job.settings.clean, job.settings.spectrum)
     try:
-        return _rows(job)
+        return [row | {METHOD_COLUMN: method.cell} for row in _rows(job)]
     except USER_ERRORS as error:
         return failure(str(error))
     except Exception as error:  # one file must not end a run of thousands

@@ -3,7 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.stream.cohort.cohorts import read_rows, write_folder
 from tests.stream.training.tables import USUAL, people, without, write
+from vagal.models.hrv.spectrum import SpectrumSettings
 from vagal.models.screening.classifier import load_classifier
 from vagal.models.screening.onnx_file import BUILT_IN_PATH
 from vagal.models.training.model import Model
@@ -34,6 +36,9 @@ def test_a_trained_model_runs_under_its_own_names(vagal, command, model, recordi
     assert result["baselines"]["age"]["balanced_accuracy"] < 0.8
     assert (result["normal_class"], result["optimistic"]) == ("healthy", None)
     assert any("Small classes" in warning for warning in result["warnings"])
+    assert "30 rows do not say how they were measured. Assumed: clean=yes" in str(
+        result["warnings"]
+    )
     stored = load_classifier(model).card.validation
     assert stored["balanced_accuracy"] == result["balanced_accuracy"]
     assert "Trained on 30 people" in model.with_suffix(".card.txt").read_text()
@@ -78,6 +83,28 @@ def test_a_model_gets_features_measured_as_it_learnt_them(
         assert same["screening"]["probabilities"] == different["screening"]["probabilities"]
         shown = load_classifier(model).classify(different["features"], None)
         assert shown.probabilities != same["screening"]["probabilities"]
+
+
+def test_a_table_brings_the_settings_it_was_made_with(vagal, command, model, tmp_path):
+    config, table = tmp_path / "other.toml", tmp_path / "features.csv"
+    config.write_text('[spectrum]\nsegment_s = 64.5\ntaper = "rectangular"')
+    folder = write_folder(tmp_path / "rr", 1)
+    vagal.text("features", folder, "--out", table, "--no-clean", "--config", config)
+    rows = [row | {"vagal_settings": read_rows(table)[0]["vagal_settings"]} for row in people()]
+    failed = {"subject": "x", "label": "ill", "error": "unreadable"}
+    result = vagal.json(*command([*rows, failed]))
+    card = load_classifier(model).card
+    assert (card.clean, card.spectrum) == (False, SpectrumSettings(64.5, "rectangular"))
+    assert "how they were measured" not in str(result["warnings"])
+    assert "Leave out --no-clean" in vagal.error(*command(rows, "--no-clean"))
+
+    assert vagal.json("train", write(table, rows), "--score", model)["people"] == 30
+    usual = {"vagal_settings": "format=1 clean=yes segment_s=256 taper=hann detrend=mean"}
+    others = write(table, [row | usual for row in rows])
+    assert "the model needs clean=no" in vagal.error("train", others, "--score", model)
+    assert "row 31: clean=yes" in vagal.error(*command([*rows[:-1], rows[-1] | usual]))
+    newer = {"vagal_settings": usual["vagal_settings"].replace("=1", "=2")}
+    assert "newer vagal" in vagal.error(*command([row | newer for row in rows]))
 
 
 def test_a_few_missing_inputs_are_filled_in_but_no_whole_signal(vagal, command, model, recording):
