@@ -4,10 +4,10 @@ import io
 import tempfile
 import threading
 import weakref
-from typing import IO, Any, Protocol
+from typing import IO, Any, NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import DTypeLike, NDArray
 
 from vagal.devices.chunks import Floats
 
@@ -97,6 +97,36 @@ class StoredValues:
             max(0, (last - first - 1) * self._stride + 1) * size,
         )
         return floats(np.frombuffer(data, self._dtype)[:: self._stride])
+
+
+class Skips(NamedTuple):
+    """Before each of `rows`, in rising order, so many values are missing."""
+
+    rows: NDArray[np.intp]
+    counts: NDArray[np.intp]
+
+
+class PaddedValues:
+    """Values with NaN put in where they skip."""
+
+    def __init__(self, values: Values, skips: Skips) -> None:
+        self._values = values
+        self._rows = np.append(0, skips.rows)  # where each unbroken run begins
+        self._shifts = np.append(0, skips.counts.cumsum())
+        self._gap_starts = self._rows + np.append(0, self._shifts[:-1])
+
+    def __len__(self) -> int:
+        return len(self._values) + int(self._shifts[-1])
+
+    def __getitem__(self, rows: slice, /) -> Floats:
+        wanted = np.arange(*rows.indices(len(self)))
+        runs = self._gap_starts.searchsorted(wanted, side="right") - 1
+        sources = wanted - self._shifts[runs]
+        present = sources >= self._rows[runs]
+        padded = np.full(len(wanted), np.nan)
+        if len(sources := sources[present]):
+            padded[present] = self._values[sources[0] : sources[-1] + 1]
+        return padded
 
 
 def floats(values: Any) -> Floats:

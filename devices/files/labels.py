@@ -19,6 +19,10 @@ class Kind(Enum):
     UNKNOWN = auto()
 
 
+WAVES_WITH_BEATS = (Kind.ECG, Kind.PPG, Kind.PRESSURE)
+WAVES = (*WAVES_WITH_BEATS, Kind.RESPIRATION, Kind.ACCELERATION)
+
+
 @dataclass(frozen=True)
 class Label:
     name: str

@@ -11,7 +11,7 @@ from vagal.devices.errors import SourceError
 from vagal.devices.files import limits
 from vagal.devices.files.content import Values, floats
 from vagal.devices.files.hints import Hints
-from vagal.devices.files.labels import G_PER, MMHG_PER, Kind, Label
+from vagal.devices.files.labels import G_PER, MMHG_PER, WAVES_WITH_BEATS, Kind, Label
 from vagal.devices.files.problems import HeartRateOnlyError
 from vagal.devices.recording import Channel
 
@@ -66,7 +66,7 @@ def channels_of(traces: Sequence[Trace], hints: Hints, notes: list[str]) -> list
 
 
 def refuse_heart_rate_alone(traces: Sequence[Trace]) -> None:
-    may_hold_beats = (Kind.ECG, Kind.PPG, Kind.PRESSURE, Kind.UNKNOWN)
+    may_hold_beats = (*WAVES_WITH_BEATS, Kind.UNKNOWN)
     if any(trace.label.kind is Kind.HEART_RATE for trace in traces) and not any(
         trace.label.kind in may_hold_beats and trace.fs_hz >= limits.SLOWEST_WAVEFORM_HZ
         for trace in traces

@@ -10,7 +10,8 @@ from itertools import takewhile
 from vagal.devices.files.content import Content
 from vagal.devices.files.hints import Hints
 from vagal.devices.files.labels import Kind, Label, known_unit
-from vagal.devices.files.tables.interpreting import Table, interpret
+from vagal.devices.files.tables.column import Table
+from vagal.devices.files.tables.interpreting import interpret
 from vagal.devices.files.text.layout import ONE_COLUMN, Layout, split
 from vagal.devices.files.text.numbers import decimal_mark, is_number
 from vagal.devices.files.text.parsing import read_columns

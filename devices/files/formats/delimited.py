@@ -9,8 +9,8 @@ from vagal.devices.errors import SourceError
 from vagal.devices.files.content import Content
 from vagal.devices.files.hints import Hints
 from vagal.devices.files.labels import Kind
-from vagal.devices.files.tables.column import Column
-from vagal.devices.files.tables.interpreting import Table, interpret
+from vagal.devices.files.tables.column import Column, Table
+from vagal.devices.files.tables.interpreting import interpret
 from vagal.devices.files.text.bundles import find_bundles, one_interval_a_row
 from vagal.devices.files.text.decoding import opening_lines
 from vagal.devices.files.text.layout import Layout, find_layout, split
@@ -55,7 +55,6 @@ def read(content: Content, lines: Sequence[str], hints: Hints) -> Recording:
     kind = app or ("text" if len(layout.labels) == 1 else "table")
     table = Table(content.name, kind, columns, _stated_rate_hz(layout.preamble), notes=notes)
     recording = interpret(table, hints)
-
     return replace(recording, started_at=recording.started_at or moment_in_name(content.name))
 
 
@@ -78,9 +77,7 @@ def _app(layout: Layout) -> str | None:
 
 
 def _marked(column: Column, heading: str, kind: Kind) -> Column:
-    if not column.label.mentions(heading):
-        return column
-    return replace(column, label=replace(column.label, kind=kind))
+    return column.taken_as(kind) if column.label.mentions(heading) else column
 
 
 def _stated_rate_hz(preamble: Sequence[str]) -> float | None:

@@ -21,6 +21,7 @@ from vagal.devices.files.labels import Kind, Label
 from vagal.devices.files.problems import COPY_AGAIN, HeartRateOnlyError
 from vagal.devices.files.tables.beat_times import exact_gaps_s
 from vagal.devices.files.tables.column import Column
+from vagal.devices.files.tables.wave_columns import with_missing_samples
 from vagal.devices.files.text import decoding
 from vagal.devices.files.text.layout import find_layout
 from vagal.devices.files.text.numbers import parse_number
@@ -68,6 +69,7 @@ def read(content: Content, lines: Sequence[str], hints: Hints) -> Recording:
         beats = _beats(columns, notes)
         channels, duration_s = [beats.channel], beats.end_s
     else:
+        columns = with_missing_samples(columns, notes)
         traces = [_trace(column, at, fs_hz) for at, column in enumerate(columns)]
         channels = waveforms.channels_of(traces, hints, notes)
         duration_s = len(columns[0].values) / fs_hz

@@ -44,9 +44,14 @@ def read(content: Content, read_text: Callable[[Content], Recording]) -> Recordi
 def _as_text(name: str, sheet: Any) -> Content:
     text = Content(name)
     sheet.reset_dimensions()  # some writers declare a size of one cell
+    empty_count = 0
     for row in sheet.iter_rows(values_only=True):
         if line := "\t".join(map(_cell, row[: limits.COLUMN_COUNT + 1])).rstrip("\t"):
-            text.append(f"{line}\n".encode())
+            # An empty row between two others may be a missing sample.
+            text.append(b"\t\n" * (empty_count if text.size else 0) + f"{line}\n".encode())
+            empty_count = 0
+        else:
+            empty_count += 1
     return text
 
 

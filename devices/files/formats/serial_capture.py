@@ -10,8 +10,8 @@ from vagal.devices.errors import SourceError
 from vagal.devices.files.content import Content, StoredValues
 from vagal.devices.files.hints import Hints
 from vagal.devices.files.labels import Kind, Label, read_label
-from vagal.devices.files.tables.column import Column
-from vagal.devices.files.tables.interpreting import Table, interpret
+from vagal.devices.files.tables.column import Column, Table
+from vagal.devices.files.tables.interpreting import interpret
 from vagal.devices.files.text import decoding
 from vagal.devices.recording import Recording
 from vagal.devices.serial_boards.decoders import protocentral, recognition, rows

@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 
 from vagal.devices.files import limits
 from vagal.devices.files.content import Values, floats
-from vagal.devices.files.labels import Kind, read_label
-from vagal.devices.files.tables.column import Column
-from vagal.devices.files.tables.interpreting import WAVES, Table
+from vagal.devices.files.labels import WAVES, Kind, read_label
+from vagal.devices.files.tables.column import Column, Table
 
 _RATE_NAME = re.compile(r"(\w+_)?(fs|sr|srate|sfreq|sampl(e|ing)_?(rate|freq\w*))(_\w+)?", re.I)
 

@@ -1,11 +1,12 @@
 """Columns that hold waveforms, at the rate that the file or the user gives."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from vagal.devices.files import limits
-from vagal.devices.files.content import floats
+from vagal.devices.files.content import PaddedValues, floats
 from vagal.devices.files.hints import Hints
 from vagal.devices.files.labels import SECONDS_PER
 from vagal.devices.files.problems import NoRateError
@@ -38,6 +39,18 @@ def find_clock(
             notes.append(f"{times[0].label.name} gives no steady rate and was ignored.")
     fs_hz = stated_hz or hints.fs_hz
     return Clock(fs_hz, [(0, 0.0)], count / fs_hz) if fs_hz else None
+
+
+def with_missing_samples(columns: Sequence[Column], notes: list[str]) -> list[Column]:
+    """Where only a sample's row tells its time, leaving out an empty row would shift the rest."""
+    skips = columns[0].empty_rows
+    if skips is None or not len(skips.rows):
+        return list(columns)
+    notes.append(
+        f"Empty rows among the samples, taken as missing samples: {skips.counts.sum()}. "
+        "If no sample is missing there, remove them."
+    )
+    return [replace(c, values=PaddedValues(c.values, skips), empty_rows=None) for c in columns]
 
 
 def is_sparse(column: Column) -> bool:

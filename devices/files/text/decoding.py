@@ -26,6 +26,17 @@ _PLAIN = str.maketrans(
 )
 
 
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """Bytes that are not UTF-8, in a file that is: mostly rows that another program added."""
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+_WESTERN_STRAYS = "vagal-western"
+codecs.register_error(_WESTERN_STRAYS, _as_western)
+
+
 def is_text(content: Content) -> bool:
     start = content.read(0, 4096).decode(_encoding(content), "replace").rstrip("\0")
     controls = len(re.findall(r"[\x00-\x08\x0e-\x19\x1c-\x1f]", start))
@@ -35,7 +46,9 @@ def is_text(content: Content) -> bool:
 def blocks(content: Content) -> Iterator[str]:
     """Runs of whole lines. Each ends in "\\n", unless the file's last line does not."""
     source = content.stream()
-    with io.TextIOWrapper(source, _encoding(content), "replace") as stream:
+    encoding = _encoding(content)
+    errors = _WESTERN_STRAYS if encoding.startswith("utf-8") else "replace"
+    with io.TextIOWrapper(source, encoding, errors) as stream:
         while block := stream.read(_BLOCK_CHARS):
             rest = stream.readline(limits.LINE_CHARS)
             if len(rest) == limits.LINE_CHARS:
@@ -64,17 +77,25 @@ def _encoding(content: Content) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(start)
     except UnicodeDecodeError:
-        return _code_page(start)
+        # Text in a code page is seldom valid UTF-8 by chance, and Western text hardly ever.
+        runs = re.findall(rb"[\x80-\xff]+", start)
+        valid_count = sum(map(_is_utf8, runs))
+        if valid_count < len(runs) / 2:
+            page = _code_page(b"\n".join(line for line in start.splitlines() if not _is_utf8(line)))
+            return "utf-8" if page == "cp1252" and valid_count else page
     return "utf-8"
 
 
-def _code_page(start: bytes) -> str:
+def _is_utf8(data: bytes) -> bool:
+    return data.decode(errors="ignore").encode() == data
+
+
+def _code_page(words: bytes) -> str:
     # Lone accents are Western; statistics on so few letters would only guess worse.
-    if b"\0" in start or not re.search(rb"[\x80-\xff]{3}", start):
+    if b"\0" in words or not re.search(rb"[\x80-\xff]{3}", words):
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    words = b"\n".join(line for line in start.splitlines() if not line.isascii())
     pages = ["cp1251", "cp1253", "gb18030", "cp932", "cp949", "cp950", "cp1252"]
     best = from_bytes(words, cp_isolation=pages).best()
     return best.encoding if best else "cp1252"

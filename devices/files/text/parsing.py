@@ -14,6 +14,7 @@ from vagal.devices.files.content import Content, StoredValues
 from vagal.devices.files.labels import Kind, Label
 from vagal.devices.files.tables.column import Column
 from vagal.devices.files.text import decoding
+from vagal.devices.files.text.empty_rows import EmptyRows, Line
 from vagal.devices.files.text.layout import (
     ONE_COLUMN,
     SPACES,
@@ -51,13 +52,15 @@ def read_columns(
         )
     notes.extend(parser.remarks(count))
     kept_count = filled_count if count - filled_count <= _FOOTER_LINES else count
+    empty_rows = parser.empty_rows.skips(kept_count)
     columns = []
     for at, store in stores.items():
         label, stamps = layout.labels[at], parser.stamps.get(at)
         if stamps:
             label = Label(label.name, "s", Kind.TIME)
         started_at = stamps.started_at if stamps else None
-        columns.append(Column(label, StoredValues(store, kept_count), started_at))
+        stored = StoredValues(store, kept_count)
+        columns.append(Column(label, stored, started_at, empty_rows=empty_rows))
     return columns
 
 
@@ -115,12 +118,21 @@ class _Parser:
         self._first_unreadable = ""
         self._summary_count = 0
         self.stamps = {at: StampReader() for at, s in enumerate(layout.styles) if s == STAMP}
+        self.empty_rows = EmptyRows()
 
     def parse(self, lines: list[str]) -> Floats:
         """One row of the result for each column."""
         values = self._plain_numbers(lines)
+        if values is None and (rows := self._even_rows(lines)):
+            values = self._cell_by_cell(rows)
         if values is None:
-            values = self._cell_by_cell(self._even_rows(lines) or self._tidied_rows(lines))
+            return self._cell_by_cell(self._tidied_rows(lines))
+        kinds = np.full(values.shape[1], Line.VALUES)
+        if self._width == 1 and len(kinds) < len(lines):  # NumPy passed over empty lines
+            kinds = np.where(
+                [bool(line.strip(" \t,;|")) for line in lines], Line.VALUES, Line.EMPTY
+            )
+        self.empty_rows.take(kinds)
         return values
 
     def remarks(self, row_count: int) -> Iterator[str]:
@@ -169,19 +181,25 @@ class _Parser:
         return []
 
     def _tidied_rows(self, lines: list[str]) -> list[list[str]]:
-        rows = []
+        rows, kinds = [], []
         separator = ONE_COLUMN if self._layout.in_one_line else self._layout.separator
         for line in lines:
             cells = split(line, separator)
-            if not cells or is_comment(line) or self._key(cells) in self._repeats:
-                continue
-            if any(_SUMMARY.fullmatch(cell) for cell in (cells[0], cells[-1])):
+            if not cells:
+                if self._width == 1 or (separator != SPACES and separator in line):
+                    kinds.append(Line.EMPTY)  # a row of several empty cells has its separators
+            elif is_comment(line) or self._key(cells) in self._repeats:
+                kinds.append(Line.REMARK)
+            elif any(_SUMMARY.fullmatch(cell) for cell in (cells[0], cells[-1])):
                 self._summary_count += 1
-                continue
-            if any(map(is_number, cells[self._width :])):  # no telling which number goes where
-                self._count_unreadable(1, line)
-                cells = [""]
-            rows.append(cells)
+                kinds.append(Line.REMARK)
+            else:
+                if any(map(is_number, cells[self._width :])):  # no telling which number goes where
+                    self._count_unreadable(1, line)
+                    cells = [""]
+                rows.append(cells)
+                kinds.append(Line.VALUES)
+        self.empty_rows.take(np.array(kinds, np.intp))
         return rows
 
     def _cell_by_cell(self, rows: Sequence[Sequence[str]]) -> Floats:
