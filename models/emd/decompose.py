@@ -1,12 +1,11 @@
-"""The first intrinsic mode functions (IMFs) of an interval series, through PyEMD."""
+"""The first intrinsic mode functions (IMFs) of an interval series."""
 
 import numpy as np
 
-from vagal.models.emd.sifter import Sifter
+from vagal.models.emd.sifter import sift
 from vagal.models.intervals.series import Floats
 
 MODE_COUNT = 4
-MAX_SIFTS = 200  # for one mode; all four of a real recording take about 15
 MAX_TIED_SHARE = 0.25
 TIE_BREAK_SD = 0.01
 
@@ -18,7 +17,7 @@ def intrinsic_modes(nn_ms: Floats) -> Floats:
     """
     # Equal intervals must be exactly equal, whatever unit they came in: ties decide the extrema.
     nn_ms = nn_ms.round(6)
-    # PyEMD's stopping rules are partly absolute. At unit variance a heart that barely varies
+    # The stopping rules are partly absolute. At unit variance a heart that barely varies
     # is sifted exactly as far as a lively one.
     scale_ms = nn_ms.std()
     standard = (nn_ms - nn_ms.mean()) / scale_ms
@@ -26,7 +25,4 @@ def intrinsic_modes(nn_ms: Floats) -> Floats:
         # Little variability on a coarse clock makes a staircase, whose flat steps have no
         # extrema: modes go missing or swell. A trace of fixed noise gives them some.
         standard += np.random.default_rng(0).uniform(-TIE_BREAK_SD, TIE_BREAK_SD, len(nn_ms))
-    sifter = Sifter(MAX_ITERATION=MAX_SIFTS)
-    with np.errstate(divide="ignore", invalid="ignore"):  # one rule divides by the mode itself
-        sifter.emd(standard, max_imf=MODE_COUNT)
-    return sifter.get_imfs_and_residue()[0] * scale_ms
+    return sift(standard, MODE_COUNT) * scale_ms

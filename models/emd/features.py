@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.signal import hilbert
 
 from vagal.models.emd.decompose import intrinsic_modes
 from vagal.models.hrv.entropy import MIN_TEMPLATES, TOLERANCE_SD, approximate_entropy
@@ -33,7 +32,7 @@ def emd_indices(series: IntervalSeries) -> Readings:
 
 
 def mode_features(mode_ms: Floats, adjacent: Mask, ctm_radius_ms: float) -> Readings:
-    amplitude_ms = np.abs(hilbert(mode_ms))
+    amplitude_ms = _amplitude(mode_ms)
     return {
         **_spectral_features(mode_ms),
         **_difference_plot_features(templates(mode_ms, adjacent, 3), ctm_radius_ms),
@@ -42,6 +41,11 @@ def mode_features(mode_ms: Floats, adjacent: Mask, ctm_radius_ms: float) -> Read
         # A mode's own mean is near zero, which would make its own CV a matter of chance.
         "amplitude_cv_pct": 100 * amplitude_ms.std(ddof=1) / amplitude_ms.mean(),
     }
+
+
+def _amplitude(mode: Floats) -> Floats:
+    """Of the analytic signal, whose other part is the mode with every wave a quarter cycle late."""
+    return np.hypot(mode, np.fft.irfft(-1j * np.fft.rfft(mode), len(mode)))
 
 
 def _spectral_features(mode_ms: Floats) -> Readings:

@@ -1,6 +1,11 @@
-"""Compile a per-beat loop with Numba."""
+"""Compile a loop with Numba. It releases the GIL, and divides by zero as NumPy does.
+
+Numba's cache notices edits to a function's own file only. After changing a compiled function
+that another file's compiled code calls, delete that file's `__pycache__`.
+"""
 
 from collections.abc import Callable
+from functools import partial
 from typing import ParamSpec, TypeVar, cast
 
 from numba import njit
@@ -8,9 +13,11 @@ from numba import njit
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
+_jit = partial(njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+
 
 def compiled(function: Callable[_P, _R]) -> Callable[_P, _R]:
     try:
-        return cast("Callable[_P, _R]", njit(cache=True, nogil=True)(function))
+        return cast("Callable[_P, _R]", _jit(function, cache=True))
     except RuntimeError:  # no folder to keep a cache in
-        return cast("Callable[_P, _R]", njit(nogil=True)(function))
+        return cast("Callable[_P, _R]", _jit(function))

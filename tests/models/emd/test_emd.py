@@ -3,7 +3,7 @@ import csv
 import numpy as np
 import pytest
 from scipy.ndimage import median_filter
-from scipy.signal import welch
+from scipy.signal import hilbert, welch
 
 from tests.models.hrv.references import features, healthy_rr, rejecting
 from vagal.models.emd.decompose import intrinsic_modes
@@ -60,10 +60,13 @@ def test_same_as_plain_pyemd_and_scipy_in_seconds(data):
     for rr_ms in healthy_rr(data, 10):
         modes_s = EMD().emd(rr_ms / 1000, max_imf=4)[:4]
         np.testing.assert_allclose(intrinsic_modes(rr_ms), 1000 * modes_s, atol=1e-6)
-        density = welch(modes_s, window=np.hamming(int(len(rr_ms) / 4.5)), nfft=256, detrend=False)[
-            1
-        ]
+        taper = np.hamming(int(len(rr_ms) / 4.5))
+        _, density = welch(modes_s, window=taper, nfft=256, detrend=False)
         assert peaks_db(rr_ms) == pytest.approx(10 * np.log10(density.max(axis=1)))
+        radii_ms = np.percentile(np.abs(hilbert(1000 * modes_s)), 95, axis=1)
+        ours = features(rr_ms, "emd")
+        areas_ms2 = [ours[f"imf{number}_asr_area_ms2"] for number in (1, 2, 3, 4)]
+        assert areas_ms2 == pytest.approx(np.pi * radii_ms**2)
 
 
 def test_middle_aged_healthy_people_match_the_published_first_peak(data):

@@ -26,13 +26,10 @@ def test_the_reference_page_is_current():
     assert PAGE.read_text(encoding="utf-8") == render(), "run tests.scripts.write_index_reference"
 
 
-def test_heavy_libraries_load_late_and_plotting_never():
+def test_the_table_loads_no_heavy_library():
     script = """
 import sys
 import vagal.models.indices.compute, vagal.models.indices.norms
 print(sorted({"scipy", "numba", "PyEMD"} & set(sys.modules)))
-import vagal.models.emd.features
-print(sorted({"matplotlib", "pylab", "PyEMD"} & set(sys.modules)))
 """
-    output = subprocess.check_output([sys.executable, "-c", script], text=True)
-    assert output.splitlines() == ["[]", "['PyEMD']"]
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
