@@ -6,8 +6,9 @@ the wave that is left would pass for slow breathing.
 
 import numpy as np
 
+from vagal.models.hrv.trend import detrended
 from vagal.models.intervals.series import Floats, IntervalSeries, Mask
-from vagal.models.signals.filters import low_passed
+from vagal.models.signals.filters import low_passed, low_passed_at
 from vagal.models.signals.waveform import Waveform, bridged
 
 GRID_HZ = 4.0
@@ -20,6 +21,7 @@ LEAST_AGREEING_SHARE = 0.5  # of the segments
 FEWEST_AGREEING = 9
 MOST_BRIDGED_SHARE = 0.2
 QRS_OFFSETS_S = np.linspace(-0.06, 0.06, 31)
+QRS_HZ = 35.0
 COMPONENT_COUNT = 2
 
 
@@ -36,20 +38,18 @@ def rate_from_acceleration(acceleration: Waveform) -> float | None:
 
 def rate_from_ecg(ecg: Waveform, series: IntervalSeries) -> float | None:
     """The heart turns with each breath, which changes the QRS. Blind above half the heart rate."""
-    from scipy.ndimage import map_coordinates
-
     beats_s = series.nn_end_s[np.isfinite(ecg.at(series.nn_end_s))]
     if len(beats_s) < SEGMENT_S / 2:
         return None
-    positions = (beats_s[:, None] + QRS_OFFSETS_S - ecg.start_s) * ecg.fs_hz
-    smooth = low_passed(bridged(ecg.values), ecg.fs_hz, 35.0)
-    shapes = map_coordinates(smooth, positions[None], order=3, mode="nearest")
+    shapes = low_passed_at(ecg, QRS_HZ, beats_s[:, None] + QRS_OFFSETS_S)
     shapes -= shapes.mean(axis=1, keepdims=True)
     shapes -= np.median(shapes, axis=0)
     # Limited in size, so that a few noisy beats cannot choose the directions.
     sizes = np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-12
     shapes *= np.minimum(1, 3 * np.median(sizes) / sizes)
-    components = shapes @ np.linalg.svd(shapes, full_matrices=False).Vh[:COMPONENT_COUNT].T
+    components = (
+        shapes @ np.linalg.eigh(shapes.T @ shapes).eigenvectors[:, : -COMPONENT_COUNT - 1 : -1]
+    )
     grid_s, usual_s = _grid_s(ecg), np.median(series.nn_ms) / 1000
     edges_s = np.concatenate(([-np.inf], beats_s, [np.inf]))
     missing = np.diff(edges_s)[beats_s.searchsorted(grid_s)] > 1.5 * usual_s
@@ -63,18 +63,14 @@ def _grid_s(waveform: Waveform) -> Floats:
 
 def _rate(traces: Floats, missing: Mask, fastest_hz: float) -> float | None:
     """The spectral peak on which most segments agree, each in the trace in which it is clearest."""
-    from scipy.ndimage import convolve1d
-    from scipy.signal import periodogram
-
     length, step = int(SEGMENT_S * GRID_HZ), int(SEGMENT_STEP_S * GRID_HZ)
     samples = np.arange(0, traces.shape[1] - length + 1, step)[:, None] + np.arange(length)
     if not len(samples) or fastest_hz <= 2 * SLOWEST_HZ:
         return None
-    freq_hz, power = periodogram(traces[:, samples], GRID_HZ, "hann", 8 * length, "linear")
-    power = power * (freq_hz <= fastest_hz)
-    width = np.ones(2 * round(PEAK_WIDTH_HZ / freq_hz[1]) + 1)
+    freq_hz, power = _spectra(traces[:, samples], fastest_hz)
     peaks = (power * (freq_hz >= SLOWEST_HZ)).argmax(axis=-1)
-    in_peak = np.take_along_axis(convolve1d(power, width), peaks[..., None], -1)[..., 0]
+    away = np.abs(np.arange(len(freq_hz)) - peaks[..., None])
+    in_peak = power.sum(axis=-1, where=away <= round(PEAK_WIDTH_HZ / freq_hz[1]))
     shares = in_peak / np.maximum(power[..., freq_hz >= SLOWEST_HZ / 2].sum(axis=-1), 1e-30)
     shares[freq_hz[peaks - 1] < SLOWEST_HZ] = 0  # the skirt of a drift, not a peak
     shares[(freq_hz[peaks] < SLOW_HZ) & (shares < LEAST_SLOW_PEAK_SHARE)] = 0
@@ -88,3 +84,12 @@ def _rate(traces: Floats, missing: Mask, fastest_hz: float) -> float | None:
     if agreeing.sum() < max(FEWEST_AGREEING, LEAST_AGREEING_SHARE * len(samples)):
         return None
     return float(60 * peaks_hz[agreeing].mean())
+
+
+def _spectra(segments: Floats, fastest_hz: float) -> tuple[Floats, Floats]:
+    """Frequencies up to the fastest, and each segment's power at them, in no set unit."""
+    length = segments.shape[-1]
+    tapered = detrended(segments, np.arange(float(length)), "linear") * np.hanning(length + 1)[:-1]
+    freq_hz = np.fft.rfftfreq(8 * length, 1 / GRID_HZ)
+    count = freq_hz.searchsorted(fastest_hz, "right")
+    return freq_hz[:count], np.abs(np.fft.rfft(tapered, 8 * length)[..., :count]) ** 2

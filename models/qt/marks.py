@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from vagal.models.hrv.readings import Unmeasurable
 from vagal.models.intervals.series import Floats
 from vagal.models.qt.averaging import BEFORE_S, STEP_S
+from vagal.models.signals.filters import gaussian_smoothed
 
 END_SLOPE_SHARE = 0.15  # the T wave ends where its last limb flattens to this share of its slope
 
@@ -42,12 +42,13 @@ def _samples(seconds: float) -> int:
 
 def qrs_bounds(beat: Floats, noise: Floats) -> tuple[float, int]:
     """The nearest quiet stretches on either side of the QRS's steep slopes."""
-    slope, hiss = np.abs(gaussian_filter1d([beat, noise], _QRS_SMOOTHING_S / STEP_S, order=1))
+    sd = _QRS_SMOOTHING_S / STEP_S
+    slope, hiss = (np.abs(gaussian_smoothed(each, sd, slope=True)) for each in (beat, noise))
     first = _R_PEAK - _samples(0.08)
     core = slope[first : _R_PEAK + _samples(0.08)]
     steep = first + np.flatnonzero(core >= 0.4 * core.max())
     width = _samples(_QUIET_S)
-    lately = maximum_filter1d(slope, width, origin=(width - 1) // 2)
+    lately = slope[(np.arange(len(slope)) - np.arange(width)[:, None]).clip(0)].max(axis=0)
     calmest = lately[steep[0] - _samples(0.06) : steep[0]].min()  # a PR segment may slope
     quiet_slope = max(_QUIET_SHARE * core.max(), 4 * float(np.median(hiss)), 1.5 * calmest)
     quiet = np.flatnonzero(lately[: steep[0]] < quiet_slope)
@@ -60,7 +61,7 @@ def qrs_bounds(beat: Floats, noise: Floats) -> tuple[float, int]:
 
 def t_end(beat: Floats, noise: Floats, qrs: tuple[float, int], rr_s: float) -> float:
     onset, offset = round(qrs[0]), qrs[1]
-    level, hiss = gaussian_filter1d([beat, noise], _T_SMOOTHING_S / STEP_S)
+    level, hiss = (gaussian_smoothed(each, _T_SMOOTHING_S / STEP_S) for each in (beat, noise))
     level -= beat[onset - _samples(_QUIET_S) : onset].mean()
     slope = np.gradient(level)
     first = max(offset + _samples(0.05), onset + _samples(0.16))

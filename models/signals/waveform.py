@@ -35,6 +35,8 @@ class Waveform:
 def bridged(values: Floats) -> Floats:
     """With straight lines across the missing samples, so that a filter can run."""
     present = np.isfinite(values)
-    if present.all() or not present.any():
-        return np.where(present, values, 0.0)
+    if present.all():
+        return values
+    if not present.any():
+        return np.zeros(len(values))
     return np.interp(np.arange(len(values)), np.flatnonzero(present), values[present])
