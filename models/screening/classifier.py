@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -124,8 +125,21 @@ def _column(feature: Input, measured: Mapping[str, float]) -> float:
 
 
 def load_classifier(path: Path | None = None) -> Classifier:
-    """The model in an ONNX file written by `write_model`, or the built-in one."""
-    card, predict = read_model(path or BUILT_IN_PATH)
+    """The model in an ONNX file written by `write_model`, or the built-in one.
+
+    Every bed shares one, until the file changes.
+    """
+    path = path or BUILT_IN_PATH
+    try:
+        stat = path.stat()
+    except (OSError, ValueError):
+        return _load(path, ())  # which says what is wrong
+    return _load(path, (stat.st_dev, stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns))
+
+
+@lru_cache(maxsize=8)
+def _load(path: Path, version: tuple[int, ...]) -> Classifier:
+    card, predict = read_model(path)
     if foreign := [feature.name for feature in card.features if feature.name not in INDICES]:
         raise ModelError(
             f"cannot run the model {path} on a recording: it needs {foreign[0]!r}, which vagal "

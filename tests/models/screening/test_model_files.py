@@ -125,3 +125,14 @@ def test_data_in_another_file_is_refused(tmp_path):
     onnx.save(graph, tmp_path / "split.onnx", save_as_external_data=True, size_threshold=0)
     with pytest.raises(ModelError, match="another file"):
         load_classifier(tmp_path / "split.onnx")
+
+
+def test_a_model_is_loaded_once_until_its_file_changes(tmp_path):
+    path, estimator = tmp_path / "own.onnx", LogisticRegression().fit(ROWS, LABELS)
+    write_model(path, estimator, CARD)
+    assert load_classifier(path) is load_classifier(path)
+    write_model(path, estimator, replace(CARD, caveat="For trusting"))  # of the same size
+    assert load_classifier(path).caveat == "For trusting"
+    path.unlink()
+    with pytest.raises(ModelError, match="no such file"):
+        load_classifier(path)
