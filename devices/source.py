@@ -30,4 +30,7 @@ class SourceGroup(Protocol):
     def name(self) -> str: ...
 
     def members(self) -> AsyncGenerator[Source | Notice, None]:
-        """Yield each source once, when it first appears, and news about the shared link."""
+        """Yield each source when it appears, and news about the shared link.
+
+        A source that has been closed appears again, as a new one, when it next sends.
+        """

@@ -37,12 +37,14 @@ def resume_cancellation() -> None:
 class Reconnecting:
     realtime = True
 
-    def __init__(self, device: Device) -> None:
+    def __init__(self, device: Device, is_expected: bool = False) -> None:
+        """An expected device is waited for, even if it has never worked."""
+        self._is_expected = is_expected
         self._device = device
         self.name = device.name
 
     async def chunks(self) -> AsyncGenerator[Chunk, None]:
-        wait_s, has_worked, last_cause = FIRST_WAIT_S, False, None
+        wait_s, has_worked, last_cause = FIRST_WAIT_S, self._is_expected, None
         while True:
             try:
                 async with aclosing(self._device.connection()) as connection:

@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections import deque
-from collections.abc import AsyncGenerator
+from collections.abc import AsyncGenerator, Callable
 from contextlib import suppress
 
 from vagal.devices.chunks import Chunk, Link, Notice
@@ -23,6 +23,7 @@ class TopicInbox:
 
     def __init__(self, name: str, topic: str, layout: Layout, timeline: Timeline) -> None:
         self.name = name
+        self.on_close: Callable[[], object] = lambda: None
         self._decoder = TopicDecoder(topic, layout, timeline)
         self._clock = timeline.clock
         self._queue: deque[tuple[bytes, float] | Notice] = deque()
@@ -51,17 +52,20 @@ class TopicInbox:
 
     async def chunks(self) -> AsyncGenerator[Chunk, None]:
         rested_at_s = 0.0
-        while True:
-            if not self._queue:
-                await self._wait()
-            # Meanwhile the socket is emptied, and small messages gather into one chunk.
-            if (rest_s := rested_at_s - time.monotonic()) > 0:
-                await asyncio.sleep(rest_s)
-            if self._failure:
-                raise self._failure
-            for chunk in self._turn():
-                yield chunk
-            rested_at_s = time.monotonic() + REST_S
+        try:
+            while True:
+                if not self._queue:
+                    await self._wait()
+                # Meanwhile the socket is emptied, and small messages gather into one chunk.
+                if (rest_s := rested_at_s - time.monotonic()) > 0:
+                    await asyncio.sleep(rest_s)
+                if self._failure:
+                    raise self._failure
+                for chunk in self._turn():
+                    yield chunk
+                rested_at_s = time.monotonic() + REST_S
+        finally:
+            self.on_close()
 
     async def _wait(self) -> None:
         if self._failure:

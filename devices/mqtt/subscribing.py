@@ -199,4 +199,5 @@ class _Wildcard:
         for payload, arrived_s in messages:
             inbox.put(payload, arrived_s)
         self._inboxes[topic] = inbox
+        inbox.on_close = lambda: self._inboxes.pop(topic)
         self._news.put_nowait(inbox)

@@ -1,6 +1,9 @@
 """`vagal monitor` and `vagal demo`."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Annotated
 
 from cyclopts import Parameter
@@ -20,7 +23,10 @@ from vagal.stream.errors import SettingsError
 JsonLines = Annotated[bool, Parameter(help="Print one JSON event a line, with no dashboard.")]
 
 
-SOURCE_HELP = "polar:[NAME], serial:PORT, mqtt://HOST/TOPIC, sim:PROFILE, store:N or a file."
+SOURCE_HELP = (
+    "polar:[NAME], serial:PORT, mqtt://HOST/TOPIC, sim:PROFILE, store:N, a recording, "
+    "or a ward file that ends in .toml."
+)
 
 
 def monitor(
@@ -40,19 +46,47 @@ def monitor(
     from vagal.stream.cli.prompts import settle_straps
     from vagal.stream.cli.showing import has_terminal, show
     from vagal.stream.running.monitor import Monitor
+    from vagal.stream.running.watchdog import Watchdog
     from vagal.stream.sources import is_live, open_sources
     from vagal.stream.store.filing import Filing
+    from vagal.stream.ward.opening import WardFile
 
     if not sources:
         raise SettingsError(f"Name a SOURCE to monitor: {SOURCE_HELP}")
     outputs, flags = outputs or OutputOptions(), vars(person or PersonOptions())
+    is_about_one = same_person or any((outputs.person_id, *flags.values()))
+    ward_path = _ward_path(sources, is_about_one)
     filing = Filing(sources, outputs.person_id, outputs.record, flags)
     person = PersonOptions(**filing.personal_settings)
     settings = build_settings(signal, person, analysis, alarms=alarms, speed=speed)
-    opened = open_sources(settle_straps(sources) if has_terminal() else sources, settings)
-    destinations = build_outputs(outputs, settings, any(map(is_live, sources)), filing.owner_ids)
-    with filing.filed(opened, settings, same_person) as (opened, recorders):
-        show(Monitor(opened, settings, [*destinations, *recorders], same_person), jsonl)
+    if ward := ward_path and WardFile(ward_path, settings):
+        opened = ward.open()
+    else:
+        opened = open_sources(settle_straps(sources) if has_terminal() else sources, settings)
+    live = bool(ward) or any(map(is_live, sources))
+    destinations = build_outputs(outputs, settings, live, filing.owner_ids)
+    if live or math.isfinite(settings.speed):
+        destinations.append(Watchdog(jsonl))
+    with filing.filed(opened, settings, same_person) as (opened, recorder):
+        if recorder:
+            destinations.append(recorder)
+        prepare = recorder.admit if recorder else None
+        show(Monitor(opened, settings, destinations, same_person, prepare, ward), jsonl)
+
+
+def _ward_path(sources: Sequence[str], is_about_one: bool) -> Path | None:
+    from vagal.stream.ward.reading import is_ward_file
+
+    if not any(map(is_ward_file, sources)):
+        return None
+    if len(sources) > 1:
+        raise SettingsError("Give a ward file by itself, and list the other sources in it.")
+    if is_about_one:
+        raise SettingsError(
+            "A ward is many people. Leave out --person, --age and the like, and put them below "
+            "each [[bed]] in the ward file."
+        )
+    return Path(sources[0])
 
 
 def demo(

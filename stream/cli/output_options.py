@@ -36,13 +36,12 @@ def build_outputs(
     options: OutputOptions, settings: "Settings", live: bool, also_about: Sequence[str] = ()
 ) -> list["Output"]:
     """All but the recorder. The log's lines are erased with `--person`, or anyone `also_about`."""
-    from vagal.stream.outputs.alarm_log import AlarmLog
     from vagal.stream.running.keep_awake import KeepAwake
     from vagal.stream.store.alarm_lines import MarkedAlarmLog
 
     limits = settings.alarms.summary()
     person_ids = [*filter(None, [options.person_id]), *also_about]
-    outputs: list[Output] = [MarkedAlarmLog(limits, person_ids) if person_ids else AlarmLog(limits)]
+    outputs: list[Output] = [MarkedAlarmLog(limits, person_ids)]
     if live:
         outputs.append(KeepAwake())
     if options.publish:

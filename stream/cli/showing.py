@@ -10,6 +10,8 @@ from vagal.stream.events import Event
 from vagal.stream.outputs.lines import PlainLines, json_line
 from vagal.stream.running.monitor import Monitor
 
+MOST_LINES_AT_ONCE = 2000
+
 
 def has_terminal() -> bool:
     return sys.stdout.isatty() and sys.stdin.isatty()
@@ -29,11 +31,11 @@ def show(monitor: Monitor, jsonl: bool) -> None:
 
 async def _print_events(monitor: Monitor, as_line: Callable[[Event], str | None]) -> None:
     lines = []
-    async with aclosing(monitor.updates()) as updates:
+    async with aclosing(monitor.updates(traces=False)) as updates:
         async for update in updates:
             if isinstance(update, Event) and (line := as_line(update)):
                 lines.append(line)
-            if lines and (not monitor.has_updates or len(lines) >= 200):
+            if lines and (not monitor.has_updates or len(lines) >= MOST_LINES_AT_ONCE):
                 # In a thread, so that a blocked pipe cannot stop beats and alarms.
                 await asyncio.to_thread(print, "\n".join(lines), flush=True)
                 lines.clear()

@@ -1,5 +1,7 @@
 """Load or compile the code that runs between a sample and its alarm."""
 
+from collections.abc import Set
+
 import numpy as np
 
 from vagal.devices.chunks import Signal
@@ -8,8 +10,8 @@ from vagal.stream.beats.finders import new_finder
 from vagal.stream.pipeline.recent import RECENT_S, judge_recent
 
 
-def warm_up_beats() -> None:
-    for signal in (Signal.ECG, Signal.PPG):
+def warm_up_beats(signals: Set[Signal] = frozenset(Signal)) -> None:
+    for signal in signals & {Signal.ECG, Signal.PPG}:
         finder = new_finder(signal, 250.0)
         finder.push(np.zeros(250))
         finder.flush()

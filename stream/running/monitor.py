@@ -1,50 +1,52 @@
 """A running monitor: any number of sources, their outputs, and one stream of updates."""
 
 import asyncio
-from collections.abc import AsyncGenerator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import AsyncGenerator, Callable, Sequence
 from contextlib import AsyncExitStack, aclosing, suppress
-from dataclasses import dataclass
 from os import PathLike
+from typing import Protocol
 
-from vagal.devices.chunks import Chunk, Link, Notice
-from vagal.devices.source import Source, SourceGroup
+from vagal.devices.chunks import Link, Signal
+from vagal.devices.playback import Playback
+from vagal.devices.source import SourceGroup
 from vagal.stream.errors import USER_ERRORS
 from vagal.stream.events import Event
 from vagal.stream.outputs.output import Output
 from vagal.stream.pipeline.bed import Bed
 from vagal.stream.pipeline.warm_up import warm_up_beats
-from vagal.stream.pipeline.windows import WindowAssessor
-from vagal.stream.running.bed_runner import SILENCE_S, BedRunner
 from vagal.stream.running.outbox import Outbox, Update
+from vagal.stream.running.profile import SourceProfile
+from vagal.stream.running.roster import Roster
+from vagal.stream.running.services import Services
 from vagal.stream.settings import Settings
 from vagal.stream.sources import Opened, open_sources, with_stored_details
 
 SLOW_START_S = 4.0
 COMPILING = "Not monitoring yet: the first run compiles for about half a minute. No signal is lost."
+OVERLOAD_MEMORY_S = 60.0
+WARD_POLL_S = 0.5
 
 
-@dataclass(frozen=True)
-class SourceProfile:
-    name: str
-    description: str
-    simulated: bool
-    is_patient: bool  # or else it carries the notes and faults of the monitor or of a wildcard
-    age_years: float | None
-    sex: str | None
-    limits_summary: str
+class BedList(Protocol):
+    def changes(self) -> Sequence[Opened] | None:
+        """All the beds, if they have changed since the last call. May block, and may raise."""
 
 
 class Monitor:
+    """`prepare` sees each source before it is read. `ward` lists the beds anew as they change."""
+
     def __init__(
         self,
         opened: Sequence[Opened],
         settings: Settings,
         outputs: Sequence[Output] = (),
         one_person: bool = False,
+        prepare: Callable[[Opened], Opened] | None = None,
+        ward: BedList | None = None,
     ) -> None:
-        self.has_one_bed = len(opened) == 1 and not isinstance(opened[0].source, SourceGroup)
-        self.name = opened[0].source.name if len(opened) == 1 else "monitor"
+        is_single = len(opened) == 1 and ward is None
+        self.has_one_bed = is_single and not isinstance(opened[0].source, SourceGroup)
+        self.name = opened[0].source.name if is_single else _own_name(opened)
         self.description = "; ".join(each.description for each in opened)
         self.simulated = any(each.simulated for each in opened)
         self.settings = settings
@@ -53,20 +55,21 @@ class Monitor:
         self.audio_pause_s = settings.alarms.audio_pause_s
         self.limits_summary = settings.alarms.summary()
         self.exit_at_end = settings.duration_s is not None
-        self._opened = opened
         self._outputs = outputs
-        self._one_person = one_person
-        self._assessor = WindowAssessor(settings)
-        self._maths = ThreadPoolExecutor(1)
+        self._ward = ward
         self._outbox = Outbox([output.send for output in outputs], self._count_dropped)
+        self._services = Services(self._outbox, self._report_overload)
+        self._roster = Roster(settings, self._services, one_person, prepare)
+        self._roster.is_lone = self.has_one_bed
+        self._first_places = [self._roster.add(each) for each in opened]
         # Notes and faults of the monitor itself go to the bed of its own name.
-        names = (self.name, *(each.source.name for each in opened))
-        self.beds = {name: Bed(name, settings) for name in dict.fromkeys(names)}
-        self._compiled = asyncio.Event()
-        self._failures: list[Exception] = []
+        self.bed = self._first_places[0].bed if is_single else Bed(self.name, settings)
+        self._overload_end: asyncio.TimerHandle | None = None
+        self._is_running = False
 
-    async def updates(self) -> AsyncGenerator[Update, None]:
+    async def updates(self, traces: bool = True) -> AsyncGenerator[Update, None]:
         """Run until every source has ended or this generator is closed."""
+        self._outbox.queues_traces = traces
         running = asyncio.create_task(self._run())
         try:
             while (update := await self._outbox.get()) is not None:
@@ -81,128 +84,133 @@ class Monitor:
         return len(self._outbox) > 0
 
     def profile(self, source: str) -> SourceProfile:
-        """What stays the same about any source that the updates name."""
-        opened = next((each for each in self._opened if each.source.name == source), None)
-        if opened:
-            description, is_patient = opened.description, not isinstance(opened.source, SourceGroup)
-        else:
-            is_patient = source != self.name
-            description = f"Live from {source}" if is_patient else ""
-        simulated = opened is not None and opened.simulated
+        """About any source that the updates name. A status with a message follows each change."""
+        place = self._roster.places.get(source)
+        if place is None:  # the monitor itself, or a bed that has left
+            return SourceProfile(
+                source, "", False, source != self.name, None, None, self.limits_summary
+            )
+        opened, settings = place.opened, place.settings
         return SourceProfile(
             source,
-            description,
-            simulated,
-            is_patient,
-            self.age_years,
-            self.sex,
-            self.limits_summary,
+            opened.description,
+            opened.simulated,
+            place.is_patient,
+            settings.age_years,
+            settings.sex,
+            settings.alarms.summary(),
+            opened.person_id,
         )
 
     def acknowledge(self, source: str | None = None) -> None:
-        for bed in [self.beds[source]] if source else list(self.beds.values()):
+        names = [source] if source else dict.fromkeys((self.name, *self._roster.places))
+        for bed in filter(None, map(self._bed_named, names)):
             self._outbox.put(bed.acknowledge())
 
+    def discharge(self, source: str) -> None:
+        """Remove a silent bed with its alarms. A topic that sends again becomes a new bed."""
+        if (place := self._roster.places.get(source)) is None:
+            return
+        link = place.bed.link
+        if not place.is_patient or self.has_one_bed or not self._is_running:
+            self.announce("There is no bed to discharge. Quit the monitor to end it.", source)
+        elif place.opened.origin:
+            self.announce("Not discharged: take this bed out of the ward file.", source)
+        elif not (link.stalled or link.link is Link.ENDED):
+            self.announce("Not discharged: its signal is still arriving.", source)
+        else:
+            self._roster.tasks.create_task(self._roster.remove([source], "Discharged."))
+
     def announce(self, message: str, source: str | None = None) -> None:
-        self._outbox.put([self.beds[source or self.name].status(message)])
+        if bed := self._bed_named(source or self.name):
+            self._outbox.put([bed.status(message)])
 
     def set_fault(self, name: str, holds: bool) -> None:
         """Raise or clear a technical alarm about something outside the pipeline."""
-        bed = self.beds[self.name]
-        (bed.faults.add if holds else bed.faults.discard)(name)
-        self._outbox.put(bed.check_alarms())
+        (self.bed.faults.add if holds else self.bed.faults.discard)(name)
+        self._outbox.put(self.bed.check_alarms())
+
+    def _bed_named(self, name: str) -> Bed | None:
+        place = self._roster.places.get(name)
+        return place.bed if place else self.bed if name == self.name else None
 
     def _count_dropped(self, update: Update) -> None:
-        self.beds[update.source].link.dropped_count += 1
+        if bed := self._bed_named(update.source):
+            bed.link.dropped_count += 1
+
+    def _report_overload(self) -> None:
+        if self._overload_end:
+            self._overload_end.cancel()
+        self.set_fault("overloaded", True)
+        self._overload_end = asyncio.get_running_loop().call_later(
+            OVERLOAD_MEMORY_S, self.set_fault, "overloaded", False
+        )
 
     async def _run(self) -> None:
         try:
             async with AsyncExitStack() as stack:
                 for output in self._outputs:
                     await stack.enter_async_context(output.attached(self))
-                for each in self._opened:
-                    for message in (each.description, *each.notes):
-                        self.announce(message, each.source.name)
+                if self._ward:
+                    stack.callback(asyncio.create_task(self._follow(self._ward)).cancel)
                 await self._run_sources()
-            if self._failures:
-                raise self._failures[0]
+            if self._roster.failures:
+                raise self._roster.failures[0]
         finally:
-            self._maths.shutdown(wait=False, cancel_futures=True)
+            if self._overload_end:
+                self._overload_end.cancel()
+            self._services.maths.close()
             self._outbox.close()
 
     async def _run_sources(self) -> None:
         try:
-            async with asyncio.TaskGroup() as tasks:
-                tasks.create_task(self._compile())
-                for each in self._opened:
-                    if isinstance(each.source, SourceGroup):
-                        tasks.create_task(self._run_group(each.source))
-                    else:
-                        tasks.create_task(self._run_bed(each.source))
+            async with self._roster.tasks as tasks:
+                self._is_running = True
+                tasks.create_task(self._compile(self._signals_in_use()))
+                while self._first_places:
+                    self._roster.start(self._first_places.pop(0))
         except ExceptionGroup as group:
             error: Exception = group
             while isinstance(error, ExceptionGroup):
                 error = error.exceptions[0]
             raise error from None
+        finally:
+            self._is_running = False
 
-    async def _compile(self) -> None:
+    def _signals_in_use(self) -> set[Signal]:
+        """A device may turn to any signal, and a ward may take in any source."""
+        sources = [place.opened.source for place in self._first_places]
+        replays = [source for source in sources if isinstance(source, Playback)]
+        if self._ward or len(replays) < len(sources):
+            return set(Signal)
+        return {replay.channels[0].signal for replay in replays}
+
+    async def _compile(self, signals: set[Signal]) -> None:
         say_so = asyncio.get_running_loop().call_later(SLOW_START_S, self.announce, COMPILING)
         try:
-            await asyncio.to_thread(warm_up_beats)
+            await asyncio.to_thread(warm_up_beats, signals)
         finally:
             say_so.cancel()
-        self._compiled.set()
+        self._services.compiled.set()
 
-    async def _run_bed(self, source: Source) -> None:
-        bed = self.beds[source.name]
-        runner = BedRunner(source, bed, self._assessor, self._maths, self._outbox, self._compiled)
-        if self._one_person:
-            runner.share = lambda chunk: self._share(chunk, bed)
-        try:
-            await runner.run()
-        except Exception as error:
-            if self.has_one_bed:
-                raise
-            self._fail(bed, error)
+    async def _follow(self, ward: BedList) -> None:
+        """A file that cannot be used changes nothing, and raises an alarm until it is mended."""
+        while True:
+            await asyncio.sleep(WARD_POLL_S)
+            try:
+                listed = await asyncio.to_thread(ward.changes)
+            except Exception as error:
+                self.announce(str(error) if isinstance(error, USER_ERRORS) else repr(error))
+                self.set_fault("ward_file_failing", True)
+                continue
+            if listed is not None and self._is_running:
+                await self._roster.tasks.create_task(self._roster.rearrange(listed))
+                self.set_fault("ward_file_failing", False)
 
-    async def _run_group(self, group: SourceGroup) -> None:
-        bed = self.beds[group.name]
-        nothing_yet = asyncio.get_running_loop().call_later(
-            SILENCE_S, lambda: self._outbox.put(bed.stall())
-        )
-        beds: list[asyncio.Task[None]] = []
-        stop_s = self.settings.duration_s
-        try:
-            with suppress(TimeoutError):
-                async with asyncio.timeout(stop_s), aclosing(group.members()) as members:
-                    async for member in members:
-                        if isinstance(member, Notice):
-                            self._outbox.put(bed.note(member))
-                        elif member.name not in self.beds:
-                            nothing_yet.cancel()
-                            self.beds[member.name] = Bed(member.name, self.settings)
-                            beds.append(asyncio.create_task(self._run_bed(member)))
-                        if beds and bed.link.link is Link.CONNECTED:
-                            self._outbox.put(bed.resume())
-        except USER_ERRORS as error:
-            self._fail(bed, error)
-        finally:
-            nothing_yet.cancel()
-            for task in beds:
-                task.cancel()
-            await asyncio.gather(*beds, return_exceptions=True)
 
-    def _fail(self, bed: Bed, error: Exception) -> None:
-        """One failing source leaves the others running, and fails the run only at its end."""
-        self._failures.append(error)
-        cause = str(error) if isinstance(error, USER_ERRORS) else f"It failed: {error!r}."
-        self._outbox.put(bed.note(Notice(f"No longer monitored. {cause}", Link.LOST)))
-
-    def _share(self, chunk: Chunk, origin: Bed) -> bool:
-        others = [bed for bed in self.beds.values() if bed is not origin]
-        for bed in others:
-            bed.accompany(chunk, origin.source)
-        return any(bed.now_s > self.settings.start_s for bed in others)
+def _own_name(opened: Sequence[Opened]) -> str:
+    is_taken = any(each.source.name == "monitor" for each in opened)
+    return "the monitor itself" if is_taken else "monitor"
 
 
 async def monitor(
@@ -211,7 +219,7 @@ async def monitor(
     """The events of a source, as `vagal monitor --jsonl` prints them."""
     settings = with_stored_details(source, settings or Settings())
     running = await asyncio.to_thread(lambda: Monitor(open_sources([source], settings), settings))
-    async with aclosing(running.updates()) as updates:
+    async with aclosing(running.updates(traces=False)) as updates:
         async for update in updates:
             if isinstance(update, Event):
                 yield update

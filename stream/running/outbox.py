@@ -1,7 +1,7 @@
 """Hands every update to the outputs at once, and to the monitor's reader by a bounded queue."""
 
 import asyncio
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Sequence
 
 from vagal.stream.events import Alarm, Event, Trace
@@ -13,11 +13,12 @@ FULL_COUNT = 20_000
 
 
 class Outbox:
-    """When full it drops the oldest updates, and alarms only when little else is left."""
+    """When full it drops the oldest updates of the busiest sources, and their alarms last."""
 
     def __init__(
         self, senders: Sequence[Callable[[Update], None]], on_drop: Callable[[Update], None]
     ) -> None:
+        self.queues_traces = True
         self._senders = senders
         self._on_drop = on_drop
         self._updates: deque[Update] = deque()
@@ -27,12 +28,13 @@ class Outbox:
 
     def put(self, updates: Iterable[Update]) -> None:
         for update in updates:
-            self._updates.append(update)
-            self._filled.set()
+            if self.queues_traces or not isinstance(update, Trace):
+                self._updates.append(update)
+                self._filled.set()
             for send in self._senders:
                 send(update)
         if len(self._updates) >= FULL_COUNT:
-            self._drop_older_half()
+            self._drop_half()
 
     def __len__(self) -> int:
         return len(self._updates)
@@ -60,12 +62,28 @@ class Outbox:
             await self._filled.wait()
         return self._updates.popleft()
 
-    def _drop_older_half(self) -> None:
-        older = [self._updates.popleft() for _ in range(len(self._updates) // 2)]
-        room = FULL_COUNT // 4
-        for update in reversed(older):
-            if isinstance(update, Alarm) and room:
-                self._updates.appendleft(update)
-                room -= 1
+    def _drop_half(self) -> None:
+        share = _fair_share(Counter(update.source for update in self._updates), FULL_COUNT // 2)
+        alarm_room = FULL_COUNT // 4
+        kept: deque[Update] = deque()
+        counts: Counter[str] = Counter()
+        for update in reversed(self._updates):
+            counts[update.source] += 1
+            if counts[update.source] <= share:
+                kept.appendleft(update)
+            elif isinstance(update, Alarm) and alarm_room:
+                kept.appendleft(update)
+                alarm_room -= 1
             else:
                 self._on_drop(update)
+        self._updates = kept
+
+
+def _fair_share(counts: Counter[str], room: int) -> int:
+    """The most that any source may keep, where those with less keep all that they have."""
+    for place, count in enumerate(sorted(counts.values())):
+        share = room // (len(counts) - place)
+        if count > share:
+            break
+        room -= count
+    return share

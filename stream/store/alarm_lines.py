@@ -13,13 +13,17 @@ ERASED_LINE = json.dumps({"version": FORMAT_VERSION, "event": "deleted"}).encode
 
 
 class MarkedAlarmLog(AlarmLog):
+    """Every line is about `person_ids`, and a line about a bed is about the person in it."""
+
     def __init__(self, limits_summary: str, person_ids: Sequence[str]) -> None:
         super().__init__(limits_summary)
         self._person_ids = [clean_id(each) for each in person_ids]
 
     def _log(self, entry: dict[str, Any]) -> None:
+        in_bed = self._host.profile(entry["source"]).person_id
+        people = [*self._person_ids, *filter(None, [in_bed])]
         # First, so that a line cut short by a full disk is still marked.
-        super()._log({"people": self._person_ids, **entry})
+        super()._log({"people": people, **entry} if people else entry)
 
 
 def erase_lines(person_id: str) -> None:

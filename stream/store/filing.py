@@ -37,22 +37,22 @@ class Filing:
     @contextmanager
     def filed(
         self, opened: Sequence[Opened], settings: Settings, same_person: bool
-    ) -> Iterator[tuple[list[Opened], list[Recorder]]]:
-        """Gives the sources to run and the outputs to add. Afterwards, says what was saved."""
+    ) -> Iterator[tuple[list[Opened], Recorder | None]]:
+        """Gives the sources to run and the recorder, if any. Afterwards, says what was saved."""
         are_many = len(opened) > 1 or isinstance(opened[0].source, SourceGroup)
         if self._person_id and are_many and not same_person:
             raise SettingsError(
                 "--person would file every source under one person. If they are all on that "
-                "person add --same-person; otherwise run one monitor for each."
+                "person add --same-person; otherwise list them in a ward file."
             )
         self._prepare_store()
         opened = [replace(each, notes=(*each.notes, *self._details.notes)) for each in opened]
         if not self._record:
-            yield opened, []
+            yield opened, None
             return
         recorder = Recorder(opened, settings, self._person_id)
         try:
-            yield [recorder.admit(each) for each in opened], [recorder]
+            yield opened, recorder
         except KeyboardInterrupt:  # the usual way to end a recording
             recorder.check()
             raise

@@ -36,7 +36,7 @@ class Conductor:
         outputs: Sequence[Output] = (),
     ) -> None:
         self.monitor = Monitor([opened], settings, [self])
-        self.bed = self.monitor.beds[self.monitor.name]
+        self.bed = self.monitor.bed
         self.course = Course(plan, findings, self.bed)
         self.on_prompt: Callable[[Prompt], None] = lambda prompt: None
         self._examinee = opened.source if isinstance(opened.source, Examinee) else None

@@ -70,7 +70,7 @@ def test_plain_lines_without_a_terminal(vagal):
 
 def test_a_disagreement_is_said_and_the_run_repeats_exactly_after_a_slow_start(vagal, monkeypatch):
     first = vagal.json("screen", "sim:early", *QUICK)
-    monkeypatch.setattr("vagal.stream.running.monitor.warm_up_beats", lambda: time.sleep(0.5))
+    monkeypatch.setattr("vagal.stream.running.monitor.warm_up_beats", lambda _: time.sleep(0.5))
     second = vagal.json("screen", "sim:early", *QUICK)
     assert (first["stage"], first["screening"]["label"]) == ("normal", "subCAN")
     assert "reflex tests are normal, but" in first["disagreement"]

@@ -15,7 +15,7 @@ from vagal.devices.live.reconnecting import LinkLost, Reconnecting
 from vagal.stream import Alarm, Beat, Screening, Settings, SourceError, Status, Window
 from vagal.stream.pipeline.warm_up import warm_up_beats
 from vagal.stream.pipeline.windows import WindowAssessor
-from vagal.stream.running import bed_runner, keep_awake, outbox
+from vagal.stream.running import bed_runner, keep_awake, outbox, window_queue
 from vagal.stream.running.monitor import Monitor
 from vagal.stream.sources import Opened, open_sources
 
@@ -88,7 +88,7 @@ async def test_a_device_is_read_while_the_first_run_compiles(monkeypatch):
     all_read = threading.Event()
     source.on_end = all_read.set
 
-    def compile_until_read():
+    def compile_until_read(signals):
         assert all_read.wait(30)
 
     monkeypatch.setattr("vagal.stream.running.monitor.warm_up_beats", compile_until_read)
@@ -103,7 +103,7 @@ async def test_leaving_releases_the_device():
 
 
 async def test_slow_window_maths_delays_no_alarm_and_says_what_it_skipped(monkeypatch):
-    monkeypatch.setattr(bed_runner, "WAITING_WINDOW_COUNT", 4)
+    monkeypatch.setattr(window_queue, "WAITING_COUNT", 4)
     alarmed, assess = threading.Event(), WindowAssessor.assess
     monkeypatch.setattr(WindowAssessor, "assess", lambda *a: alarmed.wait(60) and assess(*a))
     source = Scripted(CONNECTED, intervals([800] * 800 + [9000]))
@@ -254,7 +254,7 @@ async def test_our_own_delay_is_not_the_silence_of_a_source(monkeypatch):
     class Unread(Scripted):
         async def chunks(self):
             yield CONNECTED
-            await monitor._compiled.wait()
+            await monitor._services.compiled.wait()
             yield intervals([800] * 5)
             await asyncio.sleep(0)
             time.sleep(0.3)  # noqa: ASYNC251 (a computer that is busy)
