@@ -75,6 +75,12 @@ class AlarmBoard:
         for key in [key for key in self._shown if key[0] == source]:
             self._acknowledge(key)
 
+    def drop(self, source: str) -> None:
+        """For a bed that has left."""
+        for key in [key for key in self._shown if key[0] == source]:
+            del self._shown[key]
+            self._worst_first = None
+
     @property
     def shown(self) -> list[ShownAlarm]:
         """The worst first. It is the same list until an alarm changes."""

@@ -5,6 +5,7 @@ The rate limit only delays and merges: whatever waits goes out with the next mes
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -19,9 +20,15 @@ MOST_LINES = 20
 Key = tuple[str, str]
 
 
+def _harmless(text: str) -> str:
+    """Names and messages may come from anyone on a broker, and a chat obeys @ and markup."""
+    return re.sub(r"[^\w .,':/+-]", "_", text)
+
+
 @dataclass(frozen=True)
 class Entry:
     alarm: Alarm
+    place: str
     at: datetime  # of the first raising not yet told, or of the clearing if that is the only news
     raised_count: int
     is_over: bool
@@ -36,16 +43,14 @@ class Entry:
         return self.alarm.name.replace("_", " ")
 
     def line(self) -> str:
-        # A topic is named by whoever sends to it, and a chat obeys @ and markup.
-        source = re.sub(r"[^\w .:/+-]", "_", public_name(self.alarm.source))
-        source = re.sub("^mqtts?://[^/]*/", "", source)
+        source = re.sub("^mqtts?://[^/]*/", "", _harmless(self.place))
         origin = f"{source}, {self.at:%d %b %H:%M:%S}"
         if not self.raised_count:
             return f"Over: {self.words}, {origin}."
         kind = f"{self.alarm.priority.upper()}{' technical' if self.alarm.technical else ''}"
         times = f", {self.raised_count} times" if self.raised_count > 1 else ""
         over = " (now over)" if self.is_over else ""
-        return f"{kind}: {self.words}{over}, {origin}{times}. {self.alarm.message}"
+        return f"{kind}: {self.words}{over}, {origin}{times}. {_harmless(self.alarm.message)}"
 
 
 @dataclass(frozen=True)
@@ -66,7 +71,8 @@ class Letter:
 class Digest:
     """Holds at most one entry for each alarm of each source."""
 
-    def __init__(self, longest_body: int) -> None:
+    def __init__(self, longest_body: int, name_of: Callable[[str], str] = public_name) -> None:
+        self._name_of = name_of
         self._longest_body = longest_body
         self._waiting: dict[Key, Entry] = {}
         self._open: set[Key] = set()  # raised, so that its end is news
@@ -79,10 +85,12 @@ class Digest:
     def add(self, alarm: Alarm, now_s: float, at: datetime) -> bool:
         """Whether it is a new high alarm, which waits for nothing."""
         key = alarm.source, alarm.name
-        before = self._waiting.get(key)
+        before, place = self._waiting.get(key), self._name_of(alarm.source)
         if alarm.state is AlarmState.CLEARED and key in self._open:
             self._open.remove(key)
-            self._waiting[key] = replace(before or Entry(alarm, at, 0, True, False), is_over=True)
+            self._waiting[key] = replace(
+                before or Entry(alarm, place, at, 0, True, False), is_over=True
+            )
         if alarm.state is not AlarmState.RAISED or alarm.silent:
             return False
         self._open.add(key)
@@ -91,9 +99,11 @@ class Digest:
         is_urgent = alarm.priority is Priority.HIGH and is_new
         if before and before.raised_count:
             is_urgent |= before.is_urgent
-            self._waiting[key] = Entry(alarm, before.at, before.raised_count + 1, False, is_urgent)
+            self._waiting[key] = Entry(
+                alarm, place, before.at, before.raised_count + 1, False, is_urgent
+            )
         else:
-            self._waiting[key] = Entry(alarm, at, 1, False, is_urgent)
+            self._waiting[key] = Entry(alarm, place, at, 1, False, is_urgent)
         return is_urgent
 
     def due_in_s(self, now_s: float) -> float:

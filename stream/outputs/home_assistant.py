@@ -12,7 +12,6 @@ from vagal.stream.pipeline.tracks import NO_SIGNAL
 from vagal.stream.pipeline.windows import WINDOW_STEP_S
 
 BIRTH_TOPIC = "homeassistant/status"
-SUMMARY_PERIOD_S = 5.0
 EXPIRY_S = 20
 STATUS_LIFE_S = 10.0
 WINDOW_LIFE_S = 3 * WINDOW_STEP_S
@@ -36,6 +35,15 @@ SIGNAL_ENTITIES = {
     "quality": ("sensor", {"name": "Signal quality"}),
     "screening": ("sensor", {"name": "Screening"}),
 }
+ENTITIES = ALARM_ENTITIES | SIGNAL_ENTITIES
+
+
+def _topic(node: str, key: str) -> str:
+    return f"homeassistant/{ENTITIES[key][0]}/{node}/{key}/config"
+
+
+def topics(node: str) -> list[str]:
+    return [_topic(node, key) for key in ENTITIES]
 
 
 def discovery(
@@ -44,8 +52,8 @@ def discovery(
     """The configuration of each entity, by its topic."""
     device = {"identifiers": [node], "name": f"vagal {bed.name}", "manufacturer": "vagal"}
     configurations = {}
-    entities = ALARM_ENTITIES | (SIGNAL_ENTITIES if bed.has_signal else {})
-    for key, (component, settings) in entities.items():
+    entities = ENTITIES if bed.has_signal else ALARM_ENTITIES
+    for key, (_, settings) in entities.items():
         configuration = {
             **settings,
             "unique_id": f"{node}_{key}",
@@ -61,7 +69,7 @@ def discovery(
             configuration["json_attributes_template"] = (
                 "{{ {'caveat': value_json.caveat} | tojson }}"
             )
-        configurations[f"homeassistant/{component}/{node}/{key}/config"] = configuration
+        configurations[_topic(node, key)] = configuration
     return configurations
 
 

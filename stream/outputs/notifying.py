@@ -5,7 +5,7 @@ import logging
 import math
 import threading
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from concurrent.futures import Future
 from contextlib import asynccontextmanager, suppress
 from datetime import datetime
@@ -16,6 +16,7 @@ from vagal.stream.errors import SettingsError
 from vagal.stream.events import Alarm, Priority
 from vagal.stream.outputs.digest import Digest, Letter
 from vagal.stream.outputs.output import Host
+from vagal.stream.outputs.public_names import public_name
 from vagal.stream.running.outbox import Update
 
 FAULT = "delivery_failing"
@@ -26,9 +27,9 @@ FLUSH_S = 8.0
 
 
 class Notifier:
-    def __init__(self, urls: list[str]) -> None:
+    def __init__(self, urls: list[str], name_of: Callable[[str], str] = public_name) -> None:
         logging.getLogger("apprise").propagate = False  # its log quotes URLs
-        self._recipients = [_Recipient(url, number) for number, url in enumerate(urls, 1)]
+        self._recipients = [_Recipient(url, number, name_of) for number, url in enumerate(urls, 1)]
 
     @asynccontextmanager
     async def attached(self, host: Host) -> AsyncIterator[None]:
@@ -87,7 +88,7 @@ class Notifier:
 
 
 class _Recipient:
-    def __init__(self, url: str, number: int) -> None:
+    def __init__(self, url: str, number: int, name_of: Callable[[str], str]) -> None:
         asset = apprise.AppriseAsset(
             app_id="vagal",
             app_desc="vagal",
@@ -109,7 +110,7 @@ class _Recipient:
         self._apprise = apprise.Apprise(asset=asset)
         self._apprise.add(service)
         self.label = f"--notify URL number {number} ({service.service_name})"
-        self.digest = Digest(service.body_maxlen)
+        self.digest = Digest(service.body_maxlen, name_of)
         self.has_news = asyncio.Event()
         self.is_closing = False
         self.retry_s = 0.0  # not 0 while it is failing

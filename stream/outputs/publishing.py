@@ -1,69 +1,60 @@
 """`--publish`: every bed's state on an MQTT broker. docs/outputs.md is the contract."""
 
 import asyncio
-import json
-import re
-import secrets
+import itertools
 import time
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
-from datetime import UTC, datetime
-from typing import Any
+from contextlib import asynccontextmanager
 
-import aiomqtt
+import msgspec
 
-from vagal.devices.errors import SourceError
-from vagal.devices.mqtt.address import parse_address
-from vagal.devices.mqtt.connecting import Failure, new_client, publish, stay_connected, subscribe
-from vagal.stream.errors import SettingsError
-from vagal.stream.events import Alarm, Screening, Status, Window
+from vagal.devices.chunks import Link
+from vagal.stream.events import Alarm, AlarmState, Screening, Status, Window
 from vagal.stream.outputs import home_assistant
-from vagal.stream.outputs.backlog import Backlog, Post
+from vagal.stream.outputs.backlog import Post
 from vagal.stream.outputs.output import Host
+from vagal.stream.outputs.protocol import (
+    FORMAT_VERSION,
+    REPEAT_PERIOD_S,
+    Acknowledgement,
+    parse_meeting,
+)
 from vagal.stream.outputs.public_names import Identifiers
 from vagal.stream.outputs.published_bed import PublishedBed
+from vagal.stream.outputs.uplink import Uplink
 from vagal.stream.running.outbox import Update
+from vagal.stream.wording import printable
 
-FORMAT_VERSION = 1
-DEFAULT_PREFIX = "vagal"
-BATCH_COUNT = 20
 FLUSH_S = 5.0
+STATUS_LIFE_S = 3.0  # one that has waited longer would pass for the present
+ACKNOWLEDGEMENT_LIFE_S = 8.0
+LONGEST_ACKNOWLEDGEMENT_BYTES = 4000
+REFUSAL_PAUSE_S = 10.0  # so that a flood of bad acknowledgements cannot fill the log
+TURN_COUNT = 25  # the beds take turns to be repeated, so that a ward makes no burst
 
 
 class Publisher:
     def __init__(self, url: str) -> None:
-        try:
-            self._address = parse_address(url, ("name",))
-            self._address.tls_context()
-        except SourceError as error:
-            raise SettingsError(f"--publish: {error}") from None
-        self._prefix = self._address.topic.rstrip("/") or DEFAULT_PREFIX
-        if self._address.has_wildcard or self._prefix.startswith("$"):
-            raise SettingsError("The prefix of --publish cannot hold + or #, or start with $.")
-        self._monitor = self._address.options.get("name", "")
-        if not re.fullmatch("[A-Za-z0-9_-]{0,64}", self._monitor):
-            raise SettingsError("name= in --publish takes up to 64 letters, digits, - and _.")
-        self._run = secrets.token_hex(8)
+        self._uplink = Uplink(parse_meeting(url, "--publish"), self)
+        self._backlog = self._uplink.backlog
         self._beds: dict[str, PublishedBed] = {}
-        self._backlog = Backlog()
-        self._retained_results: dict[str, Post] = {}
+        self._by_identifier: dict[str, PublishedBed] = {}
         self._alarm_count = 0
-        self._has_news = asyncio.Event()
-        self._must_greet = self._is_closing = self._has_connected = False
-        self._cause: str | None = None  # why nothing gets through
+        self._acknowledger: str | None = None  # while the monitor carries out a station's wish
+        self._has_begun = asyncio.Event()
 
     @asynccontextmanager
     async def attached(self, host: Host) -> AsyncIterator[None]:
         self._host = host
         self._identifiers = Identifiers()
         delivering = asyncio.create_task(self._deliver())
-        summarising = asyncio.create_task(self._summarise_often())
+        repeating = asyncio.create_task(self._repeat())
         try:
             yield
         finally:
-            summarising.cancel()
-            self._is_closing = True
-            self._has_news.set()
+            repeating.cancel()
+            self._has_begun.set()
+            self._uplink.close()
             try:
                 await asyncio.wait([delivering], timeout=FLUSH_S)
             finally:
@@ -73,143 +64,151 @@ class Publisher:
                 host.announce(f"{unsent_count} messages never reached the MQTT broker.")
 
     def send(self, update: Update) -> None:
-        if not isinstance(update, Status | Window | Screening | Alarm):
-            return
-        is_new = update.source not in self._beds
-        if is_new:
-            identifier = self._identifiers.of_source(update.source)
-            self._beds[update.source] = PublishedBed(update.source, identifier)
-        bed = self._beds[update.source]
-        link, had_signal, known = bed.link, bed.has_signal, _known_values(bed)
-        bed.follow(update, time.monotonic())
-        self._post_event(bed, update)
-        if is_new or isinstance(update, Alarm) or bed.link is not link:
+        match update:
+            case Status(link=Link.REMOVED):
+                self._remove(update.source)
+            case Status():
+                self._send_status(self._bed(update.source), update)
+            case Alarm():
+                self._send_alarm(self._bed(update.source), update)
+            case Window() | Screening() if update.source in self._beds:
+                self._send_result(self._beds[update.source], update)
+
+    @property
+    def bed_count(self) -> int:
+        return len(self._beds)
+
+    def say_everything(self) -> None:
+        """A broker that was restarted may have forgotten what it retained."""
+        for bed in self._beds.values():
             self._post_state(bed)
-        if self._has_connected and (is_new or bed.has_signal != had_signal):
+        self.introduce_beds()
+        if self._uplink.has_connected:
+            results = (post for bed in self._beds.values() for post in bed.results.values())
+            self._backlog.repeat_results(results)
+
+    def introduce_beds(self) -> None:
+        for bed in self._beds.values():
             self._post_discovery(bed)
-        if is_new or not isinstance(update, Status) or _known_values(bed) != known:
             self._post_summary(bed)
-        self._has_news.set()
 
-    def _stamped(self, content: dict[str, Any]) -> dict[str, Any]:
-        now = datetime.now(UTC).isoformat(timespec="milliseconds")
-        return {"version": FORMAT_VERSION, "run": self._run, "time": now, **content}
-
-    def _post_event(self, bed: PublishedBed, event: Status | Window | Screening | Alarm) -> None:
-        topic, content = f"{bed.identifier}/{event.event}", self._stamped(bed.shown(event))
-        if isinstance(event, Status):
-            self._backlog.set_latest(Post(topic, content, qos=0))
-        elif isinstance(event, Alarm):
-            self._alarm_count += 1
-            self._backlog.add_alarm(Post(topic, content | {"seq": self._alarm_count}))
+    def take_acknowledgement(self, identifier: str, payload: bytes) -> None:
+        """It holds only if its sender has just seen every alarm that it would acknowledge."""
+        bed = self._by_identifier.get(identifier)
+        if bed is None or not bed.unacknowledged():
+            return
+        try:
+            wish = msgspec.json.decode(
+                payload[:LONGEST_ACKNOWLEDGEMENT_BYTES], type=Acknowledgement
+            )
+        except (ValueError, RecursionError, msgspec.DecodeError):
+            self._refuse(bed, "the broker", "it cannot be read")
+            return
+        sender = f"the station {printable(wish.by)}"
+        if wish.run != self._uplink.run:
+            self._refuse(bed, sender, "it is for another run of this monitor")
+        elif not 0 <= self._uplink.uptime_s - wish.uptime_s <= ACKNOWLEDGEMENT_LIFE_S:
+            self._refuse(bed, sender, "it is too old")
+        elif unseen := bed.unacknowledged(but=wish.seen):
+            self._refuse(bed, sender, f"it had not seen {', '.join(unseen)}")
         else:
-            self._retained_results[topic] = Post(topic, content, retain=True)
-            self._backlog.add_result(self._retained_results[topic])
+            self._acknowledger = wish.by
+            self._host.acknowledge(bed.source)
+            self._acknowledger = None
+            self._host.announce(f"Acknowledged from {sender}.", bed.source)
+
+    def _refuse(self, bed: PublishedBed, sender: str, why: str) -> None:
+        if time.monotonic() - bed.refused_at_s >= REFUSAL_PAUSE_S:
+            bed.refused_at_s = time.monotonic()
+            self._host.announce(f"An acknowledgement from {sender} was refused: {why}.", bed.source)
+
+    def _bed(self, source: str) -> PublishedBed:
+        if source not in self._beds:
+            identifier = self._identifiers.of_source(source)
+            bed = PublishedBed(source, identifier, self._host.profile(source))
+            self._beds[source] = self._by_identifier[identifier] = bed
+            self._has_begun.set()
+            self._post_state(bed)
+            if self._uplink.has_connected:
+                self._post_discovery(bed)
+        return self._beds[source]
+
+    def _remove(self, source: str) -> None:
+        if (bed := self._beds.pop(source, None)) is None:
+            return
+        del self._by_identifier[bed.identifier]
+        kinds = ("state", "status", "summary", "window", "screening")
+        self._backlog.withdraw({f"{bed.identifier}/{kind}" for kind in kinds})
+        # In line with the alarms: after its last, and before those of the next bed of this name.
+        self._backlog.add_alarm(Post(f"{bed.identifier}/state", None, retain=True))
+        for topic in bed.results:
+            self._backlog.set_chore(Post(topic, None, retain=True))
+        if self._uplink.has_connected:
+            for topic in home_assistant.topics(self._node(bed)):
+                self._backlog.set_chore(Post(topic, None, retain=True, absolute=True))
+
+    def _send_status(self, bed: PublishedBed, status: Status) -> None:
+        link, had_signal, known = bed.link, bed.has_signal, _known_values(bed)
+        now_s = time.monotonic()
+        bed.follow(status, now_s)
+        if status.message:
+            bed.profile = self._host.profile(bed.source)
+        if status.message or bed.link is not link:
+            self._post_state(bed)
+        topic, content = f"{bed.identifier}/status", self._uplink.stamped(bed.shown(status))
+        self._backlog.set_latest(Post(topic, content, qos=0, expires_s=now_s + STATUS_LIFE_S))
+        if self._uplink.has_connected and bed.has_signal != had_signal:
+            self._post_discovery(bed)
+        if _known_values(bed) != known:
+            self._post_summary(bed)
+
+    def _send_alarm(self, bed: PublishedBed, alarm: Alarm) -> None:
+        self._alarm_count += 1
+        bed.follow_alarm(alarm, self._alarm_count)
+        content = self._uplink.stamped(bed.shown(alarm)) | {"seq": self._alarm_count}
+        if self._acknowledger and alarm.state is AlarmState.ACKNOWLEDGED:
+            content["by"] = self._acknowledger
+        self._backlog.add_alarm(Post(f"{bed.identifier}/alarm", content))
+        self._post_state(bed)
+        self._post_summary(bed)
+        self._uplink.hurry()
+
+    def _send_result(self, bed: PublishedBed, result: Window | Screening) -> None:
+        bed.follow(result, time.monotonic())
+        topic = f"{bed.identifier}/{result.event}"
+        bed.results[topic] = Post(topic, self._uplink.stamped(bed.shown(result)), retain=True)
+        self._backlog.add_result(bed.results[topic])
+        self._post_summary(bed)
 
     def _post_state(self, bed: PublishedBed) -> None:
-        content = self._stamped(bed.state())
-        self._backlog.set_latest(Post(f"{bed.identifier}/state", content, retain=True))
+        content = self._uplink.stamped(bed.state())
+        self._backlog.set_latest(Post(f"{bed.identifier}/state", content, retain=True, qos=0))
 
     def _post_summary(self, bed: PublishedBed) -> None:
         content = {"version": FORMAT_VERSION, **home_assistant.summary(bed, time.monotonic())}
         self._backlog.set_latest(Post(f"{bed.identifier}/summary", content, qos=0))
 
     def _post_discovery(self, bed: PublishedBed) -> None:
-        node = f"vagal_{self._monitor}_{bed.identifier}"
-        topics = self._topic(f"{bed.identifier}/summary"), self._topic("availability")
-        for topic, content in home_assistant.discovery(bed, node, *topics).items():
-            self._backlog.set_latest(Post(topic, content, retain=True, absolute=True))
+        topics = map(self._uplink.topic, (f"{bed.identifier}/summary", "availability"))
+        for topic, content in home_assistant.discovery(bed, self._node(bed), *topics).items():
+            self._backlog.set_chore(Post(topic, content, retain=True, absolute=True))
 
-    def _topic(self, below: str) -> str:
-        return f"{self._prefix}/{self._monitor}/{below}"
+    def _node(self, bed: PublishedBed) -> str:
+        return f"vagal_{self._uplink.name}_{bed.identifier}"
 
-    async def _summarise_often(self) -> None:
-        while True:
-            await asyncio.sleep(home_assistant.SUMMARY_PERIOD_S)
-            for bed in self._beds.values():
+    async def _repeat(self) -> None:
+        for turn in itertools.cycle(range(TURN_COUNT)):
+            await asyncio.sleep(REPEAT_PERIOD_S / TURN_COUNT)
+            for bed in itertools.islice(self._beds.values(), turn, None, TURN_COUNT):
+                self._post_state(bed)
                 self._post_summary(bed)
-                self._has_news.set()
 
     async def _deliver(self) -> None:
-        # A monitor describes all its sources at once as it starts, and they give it its name.
-        await self._has_news.wait()
-        self._monitor = self._monitor or self._identifiers.of_monitor(list(self._beds))
-        will = aiomqtt.Will(self._topic("availability"), "offline", qos=1, retain=True)
-        await stay_connected(
-            self._address,
-            lambda: new_client(self._address, self._hear, will, f"vagal{self._run}"),
-            self._talk,
-            self._failed,
-        )
-
-    async def _talk(self, client: aiomqtt.Client) -> None:
-        await publish(client, self._topic("run"), json.dumps(self._stamped({})), retain=True)
-        self._say_everything_again()
-        self._must_greet = True
-        for topic in (home_assistant.BIRTH_TOPIC, self._topic("availability")):
-            await subscribe(client, topic)
-        self._recovered()
-        while self._backlog or not self._is_closing:
-            self._has_news.clear()
-            if self._must_greet:
-                self._must_greet = False
-                await publish(client, self._topic("availability"), "online", retain=True)
-            if batch := self._backlog.next_batch(BATCH_COUNT):
-                await self._publish_all(client, batch)
-                self._backlog.confirm(batch)
-            elif not self._is_closing:
-                await self._has_news.wait()
-        await publish(client, self._topic("availability"), "offline", retain=True)
-
-    async def _publish_all(self, client: aiomqtt.Client, batch: list[Post]) -> None:
-        sending = []
-        for post in batch:
-            topic = post.topic if post.absolute else self._topic(post.topic)
-            with suppress(ValueError):  # a number that JSON lacks must not block what follows it
-                payload = json.dumps(post.content, allow_nan=False)
-                sending.append(publish(client, topic, payload, post.qos, post.retain))
-        for outcome in await asyncio.gather(*sending, return_exceptions=True):
-            if outcome:
-                raise outcome
-
-    def _say_everything_again(self) -> None:
-        """A broker that was restarted may have forgotten what it retained."""
-        for bed in self._beds.values():
-            self._post_state(bed)
-        self._introduce_beds()
-        if self._has_connected:
-            self._backlog.repeat_results(self._retained_results.values())
-        self._has_connected = True
-
-    def _introduce_beds(self) -> None:
-        for bed in self._beds.values():
-            self._post_discovery(bed)
-            self._post_summary(bed)
-
-    def _hear(self, message: aiomqtt.Message) -> None:
-        if message.retain:
-            return
-        if message.topic.value == home_assistant.BIRTH_TOPIC:
-            if message.payload == b"online":
-                self._introduce_beds()
-        elif message.payload == b"offline":  # the late will of an earlier run
-            self._must_greet = True
-        self._has_news.set()
-
-    def _failed(self, failure: Failure) -> None:
-        if str(failure) != self._cause:
-            self._cause = str(failure)
-            self._host.announce(f"Publishing has stopped. {failure} Trying again.")
-            self._host.set_fault("publishing_failing", True)
-
-    def _recovered(self) -> None:
-        if self._cause is None:
-            return
-        lost_count, self._backlog.dropped_count = self._backlog.dropped_count, 0
-        self._cause = None
-        lost = f" {lost_count} of the oldest messages did not fit the buffer." if lost_count else ""
-        self._host.announce(f"Publishing works again.{lost}")
-        self._host.set_fault("publishing_failing", False)
+        if not self._uplink.name:
+            # A monitor describes all its sources at once as it starts, and they give it its name.
+            await self._has_begun.wait()
+            self._uplink.name = self._identifiers.of_monitor(list(self._beds))
+        await self._uplink.deliver(self._host)
 
 
 def _known_values(bed: PublishedBed) -> tuple[object, ...]:

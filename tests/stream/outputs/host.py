@@ -1,5 +1,7 @@
 """A monitor as an output sees it, and events to give that output."""
 
+from types import SimpleNamespace
+
 from vagal.devices.chunks import Link
 from vagal.stream.alarms.catalog import CATALOG
 from vagal.stream.beats.findings import Quality
@@ -11,6 +13,15 @@ class Host:
 
     def __init__(self):
         self.messages, self.faults = [], {}
+        self.details = {
+            "person_id": None,
+            "age_years": None,
+            "sex": None,
+            "limits_summary": "usual",
+        }
+
+    def profile(self, source):
+        return SimpleNamespace(is_patient=source != self.name, simulated=False, **self.details)
 
     def announce(self, message, source=None):
         self.messages.append(message)

@@ -14,7 +14,7 @@ from tests.stream.feeding import only
 from tests.stream.outputs.host import Host, alarm, status
 from vagal.stream.errors import SettingsError
 from vagal.stream.events import Screening, Window
-from vagal.stream.outputs import backlog, home_assistant, publishing
+from vagal.stream.outputs import backlog, home_assistant, publishing, uplink
 from vagal.stream.outputs.public_names import Identifiers, public_name
 from vagal.stream.outputs.published_bed import PublishedBed
 from vagal.stream.outputs.publishing import Publisher
@@ -52,7 +52,7 @@ async def test_a_replay_is_published_whole_and_without_its_folder(broker, tmp_pa
     assert on(heard, "state")[-1]["link"] == "ended"
     assert not any(b"private" in m.payload or "private" in m.topic.value for m in heard)
 
-    bed = PublishedBed("bed", "bed")
+    bed = PublishedBed("bed", "bed", Host().profile("bed"))
     for event in (status(), only(Window, events)[-1], screening):
         bed.follow(event, 0.0)
     shown = home_assistant.summary(bed, 1.0)
@@ -74,9 +74,9 @@ async def test_a_late_station_finds_every_alarm_of_two_monitors(broker):
         ward.send(alarm("lead_off", "cleared"))
         home.send(alarm("tachycardia"))
         home.send(alarm("tachycardia", "acknowledged"))
-        await until(lambda: len(on(early, "state")) == 2)
+        await until(lambda: len(on(early, "state")) >= 2)
         async with broker.listening("hospital/#") as heard:
-            await until(lambda: len(on(heard, "state")) == len(on(heard, "run")) == 2)
+            await until(lambda: len(on(heard, "state")) >= len(on(heard, "run")) == 2)
     assert {
         (each["name"], each["latched"], each["acknowledged"])
         for state in on(heard, "state")
@@ -98,17 +98,17 @@ async def test_alarms_outlast_an_outage_and_state_is_said_again(broker, monkeypa
         publisher.send(alarm("asystole"))
         for _ in range(50):
             publisher.send(alarm("poor_signal"))
-        may_connect, talk = asyncio.Event(), publishing.publish
+        may_connect, talk = asyncio.Event(), uplink.publish
 
         async def once_heard(*arguments, **options):
             await may_connect.wait()
             await talk(*arguments, **options)
 
-        monkeypatch.setattr(publishing, "publish", once_heard)
+        monkeypatch.setattr(uplink, "publish", once_heard)
         broker.start()
         async with broker.listening() as heard:
             may_connect.set()
-            await until(lambda: len(on(heard, "state")) == 2)
+            await until(lambda: len(on(heard, "state")) >= 2)
     assert [each["seq"] for each in on(heard, "alarm")] == [1, *range(23, 52)]
     assert host.faults == {"publishing_failing": False}
     assert "21 of the oldest" in host.messages[-1]
