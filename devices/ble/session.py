@@ -118,8 +118,8 @@ class Session:
         started = dict(self._measurements.started)
         receiver = Receiver(route, started, self._anchor, optical or route is Route.PPI)
         yield Notice(patience_s=route.warm_up_s)
-        started_at = heard_at = time.monotonic()
-        flowing = False
+        started_at = looked_at = time.monotonic()
+        silent_s, flowing = 0.0, False
         battery = asyncio.create_task(self._watch_battery())
         try:
             while True:
@@ -130,14 +130,17 @@ class Session:
                 chunks = receiver.push(packet) if packet else []
                 for chunk in chunks:
                     yield chunk
+                # If we were held up, what came meanwhile is still unread, and is no silence.
+                before, looked_at = looked_at, time.monotonic()
+                silent_s += min(looked_at - before, 2 * WATCH_PERIOD_S)
                 if any(_carries(chunk, route) for chunk in chunks):
                     if not flowing:
                         yield Notice(patience_s=route.patience_s)
-                    heard_at, flowing = time.monotonic(), True
+                    silent_s, flowing = 0.0, True
                 elif packet and receiver.is_alive(packet):
-                    heard_at = time.monotonic()
-                self.trying_raw &= not flowing and time.monotonic() - started_at < ON_TRIAL_S
-                self._check_stream(route, time.monotonic() - heard_at, flowing)
+                    silent_s = 0.0
+                self.trying_raw &= not flowing and looked_at - started_at < ON_TRIAL_S
+                self._check_stream(route, silent_s, flowing)
         finally:
             battery.cancel()
 

@@ -1,7 +1,9 @@
 """Connections to simulated straps, good and awkward, through bleak's own client."""
 
 import asyncio
+import time
 from contextlib import aclosing
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -147,6 +149,15 @@ async def test_signal_ecg_does_not_fall_back(memory, strap, cause):
         with pytest.raises(SourceError, match=f"{cause}.*Leave out --signal"):
             await read_until(source(memory, signal=Signal.ECG), link_is(Link.CONNECTED))
     assert not strap.connected
+
+
+async def test_a_stall_of_our_own_does_not_drop_the_link(memory, monkeypatch):
+    async with worn(peripheral()), aclosing(source(memory)) as chunks:
+        await take_until(chunks, moves)
+        later = SimpleNamespace(monotonic=lambda: time.monotonic() + 60)
+        monkeypatch.setattr(session, "time", later)
+        after = await take_until(chunks, lambda c: getattr(c, "start_s", 0) > 15)
+    assert Link.LOST not in [notice.link for notice in only(Notice, after)]
 
 
 class Talkative(Peripheral):
