@@ -49,7 +49,7 @@ class Continuity:
     def _release(self, after_gap: bool) -> list[Batch]:
         held, self._held, self._read_count = self._held, [], 0
         if after_gap:
-            if self._recent and not self._virtual:
+            if self._recent and self._may_have_overflowed(held[0][0]):
                 held = held[self._doubtful_count(held) :]
             self._recent.clear()
         self._recent.extend((batch.at_s, lag_s) for batch, lag_s in held)
@@ -57,6 +57,11 @@ class Continuity:
             self._recent.popleft()
         batches = [batch for batch, _ in held]
         return [batch._replace(after_gap=after_gap) for batch in batches[:1]] + batches[1:]
+
+    def _may_have_overflowed(self, first: Batch) -> bool:
+        """A program may pause and then hurry, so there we suspect it only after not reading."""
+        unread_s = first.at_s - self._recent[-1][0] - first.quiet_s
+        return not self._virtual or unread_s >= LONG_SILENCE_S
 
     def _doubtful_count(self, held: list[tuple[Batch, float]]) -> int:
         """A full buffer gives its old samples first, so the loss may lie inside these batches."""

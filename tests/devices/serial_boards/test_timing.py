@@ -13,10 +13,12 @@ from tests.devices.serial_boards.wire import (
     wave,
 )
 from tests.stream.feeding import read_ecg
-from vagal.devices.chunks import Notice, Samples
+from vagal.devices.chunks import Notice, Samples, Signal
 from vagal.devices.errors import SourceError
+from vagal.devices.live.timeline import Timeline
 from vagal.devices.serial_boards.timing.batch import Batch, Sample
 from vagal.devices.serial_boards.timing.continuity import Continuity
+from vagal.devices.serial_boards.timing.writer import ChunkWriter
 
 
 def board(seconds, fs_hz=250, start_s=0.0):
@@ -112,6 +114,24 @@ def test_stalls_of_our_own_are_no_gap():
     reads = [(0.1, 10), (1.4, 10), (2.7, 120), (2.71, 131)]
     batches = [b for at_s, n in reads for b in continuity.push(Batch(at_s, row * n), 100)]
     assert [batch.after_gap for batch in batches] == [True, False, False, False]
+
+
+@pytest.mark.parametrize("virtual", [False, True])
+def test_a_buffer_that_overflowed_while_we_stood_still_is_not_taken_for_the_present(virtual):
+    """From 2 s to 10 s nothing is read. The buffer then gives three old seconds, one by one."""
+    reads = [(n / 10, range(10 * n - 10, 10 * n)) for n in range(1, 130) if not 20 < n <= 100]
+    reads[20:20] = [(10 + n / 100, range(100 * n, 100 * n + 100)) for n in (2, 3, 4)]
+    continuity, writer = Continuity(virtual), ChunkWriter(Timeline())
+    chunks = [
+        chunk
+        for at_s, numbers in reads
+        for batch in continuity.push(Batch(at_s, [Sample((n,)) for n in numbers]), 100)
+        for chunk in writer.write(batch, (Signal.ECG,), 100)
+    ]
+    assert [chunk.start_s for chunk in chunks] == pytest.approx(
+        [chunk.values[0] / 100 for chunk in chunks], abs=0.03
+    )
+    assert chunks[-1].end_s == pytest.approx(12.9, abs=0.03)
 
 
 @pytest.mark.parametrize(("speed", "silent_s"), [(1, 0.5), (1, 4), (20, 2)])
