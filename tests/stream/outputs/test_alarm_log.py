@@ -4,21 +4,10 @@ import json
 import pytest
 
 from tests.broker import until
+from tests.stream.outputs.host import Host
 from vagal.stream.alarms.lifecycle import AlarmLifecycle
 from vagal.stream.outputs import alarm_log
 from vagal.stream.outputs.alarm_log import FILE_NAME, AlarmLog
-
-
-class Host:
-    name = "monitor"
-
-    def __init__(self):
-        self.is_failing, self.said = False, []
-        self.announce = self.said.append
-
-    def set_fault(self, name, holds):
-        assert name == "log_failing"
-        self.is_failing = holds
 
 
 @pytest.fixture
@@ -46,9 +35,9 @@ async def outlast_a_full_disk(disk, size_bytes, alarm_count):
     async with log.attached(host):
         for t_s in range(alarm_count):
             log.send(*AlarmLifecycle("bed").update(t_s, {"asystole"}))
-        await until(lambda: host.is_failing)
+        await until(lambda: host.faults.get("log_failing"))
         disk(10**9)
-        await until(lambda: not host.is_failing)  # with no further line to prompt it
+        await until(lambda: not host.faults.get("log_failing"))  # with no further line to prompt it
     return host
 
 
@@ -63,7 +52,7 @@ async def test_lines_past_the_bound_are_counted(home, disk, monkeypatch):
     monkeypatch.setattr(alarm_log, "MOST_WAITING_COUNT", 3)
     host = await outlast_a_full_disk(disk, 0, 9)
     assert len((home / FILE_NAME).read_text().splitlines()) == 3
-    assert host.said == ["The alarm log works again. It lacks 7 lines."]
+    assert host.messages == ["The alarm log works again. It lacks 7 lines."]
 
 
 async def test_a_line_that_an_earlier_run_left_torn_swallows_no_other(home):
