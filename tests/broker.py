@@ -3,6 +3,7 @@
 import asyncio
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import time
@@ -40,9 +41,9 @@ async def until(condition):
 
 
 class Broker:
-    """Use it in a `with` block. With a password, the one user is USER."""
+    """Use it in a `with` block. With a password, the users are USER and `users`."""
 
-    def __init__(self, folder, tls=False, password=None):
+    def __init__(self, folder, tls=False, password=None, users=(), acl=None):
         self.port = free_port()
         self.password = password
         self.ca_file = folder / "broker.pem" if tls else None
@@ -52,7 +53,12 @@ class Broker:
             lines.append("user root")  # or it becomes a user who cannot read the folder
         if password:
             _run("mosquitto_passwd", "-b", "-c", folder / "passwords", USER, password)
+            for user in users:
+                _run("mosquitto_passwd", "-b", folder / "passwords", user, password)
             lines.append(f"password_file {folder / 'passwords'}")
+        if acl:
+            (folder / "acl").write_text(acl)
+            lines.append(f"acl_file {folder / 'acl'}")
         if tls:
             key_file = folder / "broker.key"
             request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2"
@@ -88,6 +94,16 @@ class Broker:
         self._process.kill()
         self._process.wait()
 
+    @property
+    def pid(self):
+        return self._process.pid
+
+    def freeze(self):
+        self._process.send_signal(signal.SIGSTOP)
+
+    def thaw(self):
+        self._process.send_signal(signal.SIGCONT)
+
     def restart(self):
         self.kill()
         self.start()
@@ -96,20 +112,20 @@ class Broker:
         scheme = "mqtts" if self.ca_file else "mqtt"
         return f"{scheme}://{login}{'@' * bool(login)}127.0.0.1:{self.port}/{topic}"
 
-    def client(self):
+    def client(self, user=USER):
         """The library's own client, logged in, to be entered with `async with`."""
         tls = self.ca_file and aiomqtt.TLSParameters(ca_certs=str(self.ca_file))
         return aiomqtt.Client(
             "127.0.0.1",
             self.port,
-            username=self.password and USER,
+            username=self.password and user,
             password=self.password,
             tls_params=tls,
             timeout=PATIENCE_S,
         )
 
     @asynccontextmanager
-    async def listening(self, topic="#"):
+    async def listening(self, topic="#", user=USER):
         """A list that grows by every message on the topic."""
         heard = []
 
@@ -117,7 +133,7 @@ class Broker:
             async for message in client.messages:
                 heard.append(message)
 
-        async with self.client() as client:
+        async with self.client(user) as client:
             await client.subscribe(topic)
             task = asyncio.create_task(listen(client))
             try:

@@ -20,6 +20,7 @@ from vagal.stream.cli.people import people
 from vagal.stream.cli.scan import scan
 from vagal.stream.cli.screen import screen
 from vagal.stream.cli.simulate import simulate
+from vagal.stream.cli.station import station
 from vagal.stream.cli.train import train
 from vagal.stream.errors import USER_ERRORS
 
@@ -36,6 +37,7 @@ app = App(
 COMMANDS: tuple[Callable[..., None], ...] = (
     demo,
     monitor,
+    station,
     analyze,
     screen,
     scan,

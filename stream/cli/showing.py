@@ -4,11 +4,15 @@ import asyncio
 import sys
 from collections.abc import Callable
 from contextlib import aclosing
+from typing import TYPE_CHECKING
 
 from vagal.stream.cli.event_loop import run
 from vagal.stream.events import Event
 from vagal.stream.outputs.lines import PlainLines, json_line
-from vagal.stream.running.monitor import Monitor
+
+if TYPE_CHECKING:  # a station loads no pipeline
+    from vagal.stream.running.monitor import Monitor
+    from vagal.stream.station.station import Station
 
 MOST_LINES_AT_ONCE = 2000
 
@@ -17,19 +21,24 @@ def has_terminal() -> bool:
     return sys.stdout.isatty() and sys.stdin.isatty()
 
 
-def show(monitor: Monitor, jsonl: bool) -> None:
-    if jsonl:
-        run(_print_events(monitor, json_line))
-    elif has_terminal():
+def show(monitor: "Monitor", jsonl: bool) -> None:
+    if jsonl or not has_terminal():
+        print_events(monitor, jsonl)
+    else:
         from vagal.stream.dashboard.app import Dashboard, run_dashboard
         from vagal.stream.dashboard.station.app import CentralStation
 
         run(run_dashboard(Dashboard(monitor) if monitor.has_one_bed else CentralStation(monitor)))
-    else:
-        run(_print_events(monitor, PlainLines(name_sources=not monitor.has_one_bed)))
 
 
-async def _print_events(monitor: Monitor, as_line: Callable[[Event], str | None]) -> None:
+def print_events(monitor: "Monitor | Station", jsonl: bool) -> None:
+    as_line = json_line if jsonl else PlainLines(name_sources=not monitor.has_one_bed)
+    run(_print_events(monitor, as_line))
+
+
+async def _print_events(
+    monitor: "Monitor | Station", as_line: Callable[[Event], str | None]
+) -> None:
     lines = []
     async with aclosing(monitor.updates(traces=False)) as updates:
         async for update in updates:

@@ -34,7 +34,7 @@ _PAGES: dict[str, Panel] = {
 }
 
 
-class Monitored(Profile, Protocol):
+class Monitored(Protocol):
     """What the dashboard needs of a monitor."""
 
     @property
@@ -44,6 +44,9 @@ class Monitored(Profile, Protocol):
     def updates(self) -> AsyncGenerator[Event | Trace, None]: ...
     def acknowledge(self, source: str) -> None: ...
     def announce(self, message: str) -> None: ...
+
+
+class MonitoredBed(Monitored, Profile, Protocol): ...
 
 
 class Display(Protocol):
@@ -153,7 +156,7 @@ class MonitorApp(TerminalApp):
 
 
 class Dashboard(MonitorApp):
-    def __init__(self, monitor: Monitored) -> None:
+    def __init__(self, monitor: MonitoredBed) -> None:
         board = AlarmBoard(monitor.audio_pause_s)
         super().__init__(monitor, board, Frame(BedView(monitor), board))
 

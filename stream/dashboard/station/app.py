@@ -4,6 +4,7 @@ import sys
 from typing import ClassVar, Protocol
 
 from textual.binding import Binding, BindingType
+from textual.events import Key
 
 from vagal.stream.alarms.board import AlarmBoard
 from vagal.stream.dashboard.app import MonitorApp, Monitored
@@ -13,23 +14,36 @@ from vagal.stream.dashboard.station.ward import SourceProfile, Ward
 
 class MonitoredWard(Monitored, Protocol):
     def profile(self, source: str) -> SourceProfile: ...
+    def discharge(self, source: str) -> None: ...
 
 
 class CentralStation(MonitorApp):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "enter"),
         Binding("n,N", "next_alarm"),
+        Binding("x,X", "ask_to_discharge"),
         Binding("home", f"scroll_lines({-sys.maxsize})"),
         Binding("end", f"scroll_lines({sys.maxsize})"),
     ]
 
-    def __init__(self, monitor: MonitoredWard) -> None:
+    def __init__(self, monitor: MonitoredWard, remote_name: str | None = None) -> None:
         board = AlarmBoard(monitor.audio_pause_s)
-        self._station = StationFrame(Ward(monitor.profile, board))
+        self._station = StationFrame(Ward(monitor.profile, board, remote_name))
+        self._discharge = monitor.discharge
         super().__init__(monitor, board, self._station)
+
+    def on_key(self, event: Key) -> None:
+        if self._station.prompt.is_asking:
+            event.prevent_default()
+            with self.exit_on_failure():
+                if source := self._station.answer(event.key in ("y", "Y")):
+                    self._discharge(source)
 
     def action_enter(self) -> None:
         self._station.enter()
 
     def action_next_alarm(self) -> None:
         self._station.next_alarm()
+
+    def action_ask_to_discharge(self) -> None:
+        self._station.ask_to_discharge()

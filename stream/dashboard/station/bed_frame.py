@@ -7,8 +7,9 @@ from vagal.stream.dashboard.banner import alarm_name, alarm_style, draw_alarms, 
 from vagal.stream.dashboard.frame import Frame
 from vagal.stream.dashboard.overview import Panel
 from vagal.stream.dashboard.palette import MUTED
+from vagal.stream.dashboard.station.remote import RemoteOverview
 from vagal.stream.dashboard.station.ward import Ward
-from vagal.stream.dashboard.text import Block, Line, Part, line, spread
+from vagal.stream.dashboard.text import Block, Line, Part, chain, joined, line, spread
 from vagal.stream.wording import MARKS
 
 _HELP_KEYS = {
@@ -18,8 +19,15 @@ _HELP_KEYS = {
     **pages.KEYS,
     "a": "Acknowledge the alarms of the selected or open bed, and no other. They then show ✓.",
     "p": "Pause the sound of all beds, or resume it. A new high-priority alarm ends the pause.",
+    "x": "Discharge a bed that is silent or has ended. It asks first.",
 }
-_help_page = partial(pages.help_page, keys=_HELP_KEYS)
+_REMOTE_HELP_KEYS = _HELP_KEYS | {
+    "a": "Ask the monitor to acknowledge the alarms of this bed. ✓ shows that it has.",
+    "b": "The baroreflex, pressure and breathing.",
+    "p": "Pause the sound of this station, or resume it. A new high alarm ends the pause.",
+    "q": "Quit this station. The monitors go on.",
+    "x": "On a monitor's row: dismiss one that is retired, with its beds. It asks first.",
+}
 
 
 class BedFrame(Frame):
@@ -38,18 +46,26 @@ class BedFrame(Frame):
         super().__init__(ward.views[source], ward.board)
         self._ward, self._source = ward, source
         self._opened_s = -float("inf")  # the list has offered the sound test
+        keys = _REMOTE_HELP_KEYS if ward.is_remote else _HELP_KEYS
+        self._help_page = partial(pages.help_page, keys=keys)
+        if ward.is_remote:
+            self._overview = RemoteOverview(self._bed)
 
     @property
     def has_page(self) -> bool:
         return self._page is not None
 
     def toggle(self, page: Panel | None) -> None:
-        super().toggle(_help_page if page is pages.help_page else page)
+        super().toggle(self._help_page if page is pages.help_page else page)
 
     def _banner(self, now_s: float, width: int) -> Block:
         here, pause_left_s = self._ward.alarms_of(self._source), self._board.pause_left_s(now_s)
         banner = draw_alarms(here, pause_left_s, now_s, width, self._state_line())
         return banner + self._elsewhere(now_s, width)
+
+    def _state_line(self) -> Line:
+        limits = f" · Limits: {self._bed.profile.limits_summary}" * (not self._bed.ended)
+        return chain(super()._state_line(), line((limits, MUTED)))
 
     def _elsewhere(self, now_s: float, width: int) -> Block:
         others = [shown for shown in self._ward.loudest_first if shown.alarm.source != self._source]
@@ -66,11 +82,11 @@ class BedFrame(Frame):
         return self._bed.notes + self._ward.own_notes
 
     def _title(self, width: int) -> str:
-        return self._ward.name(self._source)
+        return joined([self._ward.name(self._source), self._ward.person(self._source)])
 
 
 class OwnFrame(BedFrame):
-    """The monitor itself is no patient, and has only a log and the help."""
+    """A monitor or station is no patient, and has only a log and the help."""
 
     def toggle(self, page: Panel | None) -> None:
         super().toggle(page if page in (None, pages.help_page) else pages.log_page)

@@ -1,7 +1,8 @@
 """The list of beds, the selection in it, and the way to one bed's screen and back."""
 
-from rich.cells import cell_len
+import math
 
+from vagal.devices.chunks import Link
 from vagal.stream.dashboard.banner import draw_alarms
 from vagal.stream.dashboard.frame import key_bar, note_lines, sound_offer
 from vagal.stream.dashboard.overview import Panel
@@ -9,6 +10,7 @@ from vagal.stream.dashboard.pages import log_page
 from vagal.stream.dashboard.palette import AMBER, BOLD, GREEN, INVERSE, MUTED, STRONG, VIOLET
 from vagal.stream.dashboard.station import rows
 from vagal.stream.dashboard.station.bed_frame import BedFrame, OwnFrame
+from vagal.stream.dashboard.station.prompt import Prompt
 from vagal.stream.dashboard.station.ward import Ward
 from vagal.stream.dashboard.text import (
     Block,
@@ -22,7 +24,8 @@ from vagal.stream.dashboard.text import (
     tail,
     title,
 )
-from vagal.stream.events import Event, Trace
+from vagal.stream.events import Alarm, AlarmState, Event, Status, Trace
+from vagal.stream.station.rows import Reply
 
 _KEYS = {
     "↑↓": "select",
@@ -33,13 +36,15 @@ _KEYS = {
     "?": "help",
     "q": "quit",
 }
-_DETAIL_HEIGHT = 3
+_DETAIL_HEIGHT = 4
+_SMALL_WARD_COUNT = 100  # a larger one is counted once a second, and not for each frame
 
 
 class StationFrame:
     """The selection is a bed and not a place, so a change of order never moves it to another."""
 
     def __init__(self, ward: Ward) -> None:
+        self.prompt = Prompt()
         self._ward = ward
         self._selected: str | None = None
         self._has_chosen = False
@@ -50,17 +55,40 @@ class StationFrame:
         self._open_for_a_page = False
         self._started_s: float | None = None
         self._rows: dict[object, Line] = {}
+        self._discharging: str | None = None
+        self._tally, self._tallied_s = "", -math.inf
 
     @property
     def in_view(self) -> str | None:
-        """Nobody acknowledges a bed that has not been on the screen."""
+        """Nobody acknowledges a bed or an alarm that has not been on the screen."""
         return self._selected if self._selected == self._seen else None
 
     def apply(self, update: Event | Trace, now_s: float) -> None:
         self._ward.apply(update, now_s)
-        if not self._has_chosen and self._selected != update.source:
-            self._selected = update.source
-            self._has_chosen = update.source not in self._ward.own
+        source = update.source
+        if not self._has_chosen and source in self._ward.views:
+            self._selected, self._has_chosen = source, source not in self._ward.own
+        if isinstance(update, Status):
+            self._heed(update)
+        elif isinstance(update, Alarm) and update.state is AlarmState.RAISED:
+            self._seen = None if source == self._seen else self._seen
+
+    def ask_to_discharge(self) -> None:
+        ward, source = self._ward, self.in_view
+        if source is None or ward.ended:
+            return
+        name = joined([ward.name(source), ward.person(source)])
+        if not ward.is_remote:
+            self.prompt.ask(f"Discharge {name}? Its row and its alarms go.", source)
+        elif source in ward.own:
+            self.prompt.ask(f"Dismiss {name} as retired? Its beds go from every station.", source)
+        else:
+            self.prompt.say("A bed is discharged at its monitor. Here x dismisses a monitor.")
+
+    def answer(self, is_yes: bool) -> str | None:
+        """The source to discharge, if that was confirmed."""
+        self._discharging = self.prompt.answer(is_yes)
+        return self._discharging
 
     def end(self) -> None:
         self._ward.end()
@@ -84,9 +112,9 @@ class StationFrame:
     def scroll(self, lines: int) -> None:
         if self._open:
             self._open.scroll(lines)
-        elif self._selected is not None:
-            order = self._ward.order
-            self._select(order[max(0, min(order.index(self._selected) + lines, len(order) - 1))])
+        elif order := self._ward.order:
+            at = self._first_row if self._selected is None else order.index(self._selected) + lines
+            self._select(order[max(0, min(at, len(order) - 1))])
 
     def next_alarm(self) -> None:
         """Go to the other bed with the worst alarm that sounds, which is the one named above."""
@@ -101,6 +129,19 @@ class StationFrame:
             self._open_selected()
 
     def draw(self, width: int, height: int, now_s: float) -> Block:
+        return self.prompt.over(self._screen(width, height, now_s), width, now_s)
+
+    def _heed(self, status: Status) -> None:
+        source = status.source
+        if isinstance(status, Reply) or (status.message and source == self._discharging):
+            self._discharging = None
+            self.prompt.say(status.message or "")
+        if status.link is Link.REMOVED and source == self._selected:
+            # No other bed takes its place, or a key meant for this one would reach that.
+            self._selected = self._open = None
+            self.prompt.say(f"{self._ward.name(source)} has left. {status.message or ''}")
+
+    def _screen(self, width: int, height: int, now_s: float) -> Block:
         self._ward.prepare(now_s, rows.longest_name(width))
         self._started_s = now_s if self._started_s is None else self._started_s
         if self._open:
@@ -108,12 +149,12 @@ class StationFrame:
             return self._open.draw(width, height, now_s)
         top = self._banner(width, now_s, now_s - self._started_s)
         top += note_lines(self._ward.own_notes, width, height, len(top))
-        top = [self._header(width), *top] if height > len(top) else top
+        top = [self._header(width, now_s), *top] if height > len(top) else top
         room = height - len(top) - 2
         self._seen = self._selected if room >= 1 else None
         if room < 1:
             return boxed(top, width, height)
-        details = self._details(width) if room > 2 * _DETAIL_HEIGHT else []
+        details = self._details(width) if room >= 2 * _DETAIL_HEIGHT else []
         body = boxed(self._list(width, room - len(details)), width, room - len(details) + 1)
         return boxed([*top, *body, *details, key_bar(_KEYS, "", width)], width, height)
 
@@ -135,22 +176,16 @@ class StationFrame:
             self._ward.views[self._selected].set_watched(False)
         self._open = None
 
-    def _header(self, width: int) -> Line:
+    def _header(self, width: int, now_s: float) -> Line:
         ward = self._ward
-        beds = [view for source, view in ward.views.items() if source not in ward.own]
-        counts = {
-            "in alarm": len({shown.alarm.source for shown in ward.board.shown} - ward.own),
-            "without a rate": sum(
-                not bed.ended and bed.vital("hr_bpm").value is None for bed in beds
-            ),
-            "ended": sum(bed.ended for bed in beds),
-        }
+        count = len(ward.views) - len(ward.own)
+        if count <= _SMALL_WARD_COUNT or now_s - self._tallied_s >= 1:
+            self._tally, self._tallied_s = _tally(ward), now_s
         parts: list[Part] = [(" vagal ", GREEN + BOLD)]
-        if beds and ward.simulated_count == len(beds):
+        if count and ward.simulated_count == count:
             parts += [(" SIMULATED ", VIOLET + INVERSE)]
-        parts += [(f" {len(beds)} bed{'s' * (len(beds) != 1)}  ", STRONG)]
-        summary = joined([f"{count} {what}" for what, count in counts.items() if count])
-        return fit(line(*parts, (summary, MUTED)), width)
+        parts += [(f" {count} bed{'s' * (count != 1)}  ", STRONG)]
+        return fit(line(*parts, (self._tally, MUTED)), width)
 
     def _banner(self, width: int, now_s: float, running_s: float) -> Block:
         ward = self._ward
@@ -169,42 +204,52 @@ class StationFrame:
     def _list(self, width: int, count: int) -> Block:
         """The headings and the rows that fit. A row is drawn again only when it has news."""
         ward = self._ward
-        name_width = max((cell_len(ward.name(source)) for source in ward.views), default=3)
-        is_mixed = 0 < ward.simulated_count < len(ward.views) - len(ward.own)
-        columns = rows.plan_columns(width, max(name_width, 3), is_mixed)
+        columns = rows.plan_columns(ward, width)
         before, self._rows = self._rows, {}
         for source in self._visible(count):
             view, selected = ward.views[source], source == self._selected
-            news = (view.revision, view.not_live, *ward.alarms_of(source))
+            news = (view, view.revision, view.not_live, *ward.alarms_of(source))
             key = (source, ward.name(source), selected, columns, news)
             self._rows[key] = before.get(key) or rows.draw_row(ward, source, selected, columns)
         return [rows.headings(columns), *self._rows.values()]
 
     def _visible(self, count: int) -> list[str]:
         """Only keys scroll the list. A selected bed that sorts out of sight stays at the edge."""
-        if self._selected is None:
-            return []
         order = self._ward.order
-        at = order.index(self._selected)
+        at = self._first_row if self._selected is None else order.index(self._selected)
         if self._follows_selection:
             self._follows_selection = False
             self._first_row = max(min(self._first_row, at), at - count + 1)
         first = self._first_row = max(0, min(self._first_row, len(order) - count))
         visible = order[first : first + count]
-        if self._selected not in visible:
+        if self._selected is not None and self._selected not in visible:
             visible[0 if at < first else -1] = self._selected
         return visible
 
     def _details(self, width: int) -> Block:
-        """The selected bed's whole name, all that `a` would acknowledge, and its last note."""
+        """The selected bed's name and person, all that `a` would acknowledge, limits and note."""
         if self._selected is None:
             return []
         ward, view = self._ward, self._ward.views[self._selected]
         above, below = self._first_row, len(ward.order) - self._first_row - len(self._rows)
         hidden = [f"↑ {above} more" * (above > 0), f"↓ {below} more" * (below > 0)]
-        heading = title(tail(self._selected, width - 30), width - 2, *hidden)
+        about = ward.about(self._selected)
+        name = tail(self._selected, max(width // 4, width - 33 - len(about)))
+        heading = title(joined([name, about]), width - 2, *hidden)
         alarms = ward.alarms_of(self._selected)
         said = (f"Last note: {note}" for note in view.said(lately=False))
         lines = [rows.alarm_list(alarms)] * bool(alarms)
+        if self._selected not in ward.own:
+            lines += [line((f"Limits: {view.profile.limits_summary}", MUTED))]
         lines += [line((next(said, view.profile.description), MUTED))]
         return boxed([chain(line(" "), row) for row in (heading, *lines)], width, _DETAIL_HEIGHT)
+
+
+def _tally(ward: Ward) -> str:
+    beds = [view for source, view in ward.views.items() if source not in ward.own]
+    counts = {
+        "in alarm": len({shown.alarm.source for shown in ward.board.shown} - ward.own),
+        "without a rate": sum(not bed.ended and bed.vital("hr_bpm").value is None for bed in beds),
+        "ended": sum(bed.ended for bed in beds),
+    }
+    return joined([f"{count} {what}" for what, count in counts.items() if count])

@@ -22,6 +22,7 @@ class Columns(NamedTuple):
     """Widths, each with the space after it. A column without room has none."""
 
     name: int
+    person: int
     simulated: int
     rate: int
     trend: int
@@ -35,10 +36,12 @@ def longest_name(width: int) -> int:
     return min(40, max(12, width // 5 + 2))
 
 
-def plan_columns(width: int, name_width: int, any_simulated: bool) -> Columns:
+def plan_columns(ward: Ward, width: int) -> Columns:
+    is_mixed = 0 < ward.simulated_count < len(ward.views) - len(ward.own)
     columns = Columns(
-        name=name_width + 3,
-        simulated=4 * any_simulated,
+        name=max(ward.name_width, 3) + 3,
+        person=(min(max(ward.person_width, 6), 16) + 1) * (ward.person_width > 0 and width >= 100),
+        simulated=4 * is_mixed,
         rate=5,
         trend=min(31, width // 8) * (width >= 76),
         rmssd=7 * (width >= 110),
@@ -51,7 +54,7 @@ def plan_columns(width: int, name_width: int, any_simulated: bool) -> Columns:
 
 def headings(columns: Columns) -> Line:
     trend = "Last 5 min" if columns.trend > 10 else "5 min"
-    names = ("  Bed", "", "bpm", trend, "RMSSD", "Signal", "Link", "State")
+    names = ("  Bed", "Person", "", "bpm", trend, "RMSSD", "Signal", "Link", "State")
     return _cells([line((name, MUTED)) for name in names], columns)
 
 
@@ -60,10 +63,12 @@ def draw_row(ward: Ward, source: str, selected: bool, columns: Columns) -> Line:
     name = ward.name(source)
     title = line((f"▶ {name}", STRONG + INVERSE)) if selected else line(f"  {name}")
     if source in ward.own:
-        vitals, state = [line()] * 6, line(("ended" if bed.ended else "no faults", MUTED))
+        kind = "monitor: " * (ward.is_remote and source != ward.remote_name)
+        vitals, state = [line()] * 6, line((kind + ("ended" if bed.ended else "no faults"), MUTED))
     else:
         vitals, state = _vitals(bed, columns), _state(bed)
-    return _cells([title, *vitals, alarm_list(alarms) if alarms else state], columns)
+    person = line(ward.person(source))
+    return _cells([title, person, *vitals, alarm_list(alarms) if alarms else state], columns)
 
 
 def alarm_list(alarms: list[ShownAlarm]) -> Line:

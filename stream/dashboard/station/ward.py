@@ -3,49 +3,74 @@
 from collections.abc import Callable
 from typing import Protocol
 
+from rich.cells import cell_len
+
+from vagal.devices.chunks import Link
 from vagal.stream.alarms.board import AlarmBoard, ShownAlarm
 from vagal.stream.dashboard.station.names import natural_order, short_names
+from vagal.stream.dashboard.station.remote import RemoteView
+from vagal.stream.dashboard.text import joined
 from vagal.stream.dashboard.view import BedView, Profile
-from vagal.stream.events import Event, Trace
+from vagal.stream.events import Alarm, Event, Status, Trace
 
 TREND_SPAN_S = 3600.0
-OWN_NAME = "This monitor"
-
-_NO_ALARM = (0,)  # ranks after any alarm
 
 
 class SourceProfile(Profile, Protocol):
     @property
     def is_patient(self) -> bool: ...
+    @property
+    def person_id(self) -> str | None: ...
 
 
 class Ward:
-    """What it works out for all the beds is kept until a bed or an alarm changes."""
+    """What it works out for all the beds is kept until a bed or an alarm changes.
 
-    def __init__(self, profile_of: Callable[[str], SourceProfile], board: AlarmBoard) -> None:
+    `remote_name` is the source of a station that shows the beds of other monitors.
+    """
+
+    def __init__(
+        self,
+        profile_of: Callable[[str], SourceProfile],
+        board: AlarmBoard,
+        remote_name: str | None = None,
+    ) -> None:
         self.board = board
+        self.remote_name = remote_name
+        self.is_remote = remote_name is not None
         self.views: dict[str, BedView] = {}
-        self.own: set[str] = set()  # no patients: they carry the monitor's notes and faults
-        self.simulated_count = 0
+        self.own: set[str] = set()  # no patients: they carry the notes and faults of a monitor
         self.ended = False
+        self.simulated_count = self.name_width = self.person_width = 0
         self._profile_of = profile_of
+        self._profiles: dict[str, SourceProfile] = {}
         self._places: dict[str, list[tuple[int, str]]] = {}
         self._names: dict[str, str] = {}
-        self._named_for = (0, 0)
+        self._named_for: int | None = None
+        self._calm_order: list[str] | None = None
         self._order: list[str] = []
         self._ordered_for: list[ShownAlarm] | None = None
         self._alarms: dict[str, list[ShownAlarm]] = {}
         self._loudest_first: list[ShownAlarm] = []
 
     def apply(self, update: Event | Trace, now_s: float) -> None:
-        view = self.views.get(update.source) or self._admit(update.source)
+        source, view = update.source, self.views.get(update.source)
+        if isinstance(update, Status) and update.link is Link.REMOVED:
+            self._remove(source)
+            return
+        if view is None:
+            if not isinstance(update, Status | Alarm):  # such as the last window of one that left
+                return
+            view = self._admit(source)
+        elif isinstance(update, Status) and update.message:
+            self._read_profile(source)
         had_ended = view.ended
         view.apply(update, now_s)
         if view.ended != had_ended:
-            self._ordered_for = None
+            self._calm_order = None
 
     def end(self) -> None:
-        self.ended, self._ordered_for = True, None
+        self.ended, self._calm_order = True, None
         for view in self.views.values():
             view.ended = True
 
@@ -53,18 +78,32 @@ class Ward:
         """Before each frame."""
         for view in self.views.values():
             view.now_s = now_s
-        if self._named_for != (len(self.views), name_width):
-            self._named_for = (len(self.views), name_width)
-            self._names = short_names(self.views, name_width)
-            if len(self.own) == 1:
-                self._names |= dict.fromkeys(self.own, OWN_NAME)
+        if self._named_for == name_width:
+            return
+        self._named_for, self._names = name_width, short_names(self.views, name_width)
+        if self.remote_name in self.views:
+            self._names[self.remote_name] = "This station"
+        elif len(self.own) == 1:
+            self._names |= dict.fromkeys(self.own, "This monitor")
+        self.name_width = max(map(cell_len, self._names.values()), default=0)
+        self.person_width = max((cell_len(self.person(s)) for s in self.views), default=0)
+        self.simulated_count = sum(profile.simulated for profile in self._profiles.values())
 
     def name(self, source: str) -> str:
-        return self._names[source]
+        return self._names.get(source, source)
+
+    def person(self, source: str) -> str:
+        return self._profiles[source].person_id or ""
+
+    def about(self, source: str) -> str:
+        """Who is in the bed, as far as is known."""
+        profile = self._profiles[source]
+        age = "" if profile.age_years is None else f"age {profile.age_years:g}"
+        return "" if source in self.own else joined([self.person(source), age, profile.sex or ""])
 
     @property
     def order(self) -> list[str]:
-        """The worst alarm first; then by name, with the ended and the monitor itself last."""
+        """The worst alarm first; then by name, with the ended and the monitors last."""
         self._sort()
         return self._order
 
@@ -77,7 +116,9 @@ class Ward:
     @property
     def own_notes(self) -> list[str]:
         """Until some bed has a signal they stay, because they say what the wait is for."""
-        lately = any(not self.views[source].is_starting for source in self.views.keys() - self.own)
+        lately = self.is_remote or any(
+            not view.is_starting for source, view in self.views.items() if source not in self.own
+        )
         return [note for source in sorted(self.own) for note in self.views[source].said(lately)]
 
     def alarms_of(self, source: str) -> list[ShownAlarm]:
@@ -85,28 +126,39 @@ class Ward:
         return self._alarms.get(source, [])
 
     def _admit(self, source: str) -> BedView:
-        profile = self._profile_of(source)
-        view = self.views[source] = BedView(profile, TREND_SPAN_S)
+        profile = self._profiles[source] = self._profile_of(source)
+        view = RemoteView(profile) if self.is_remote else BedView(profile, TREND_SPAN_S)
         view.set_watched(False)
+        self.views[source], self._places[source] = view, natural_order(source)
         if not profile.is_patient:
             self.own.add(source)
-        self.simulated_count += profile.simulated
-        self._places[source], self._ordered_for = natural_order(source), None
+        self._named_for = self._calm_order = None
         return view
 
+    def _read_profile(self, source: str) -> None:
+        if (profile := self._profile_of(source)) != self._profiles[source]:
+            self.views[source].profile = self._profiles[source] = profile
+            self._named_for = None
+
+    def _remove(self, source: str) -> None:
+        for table in (self.views, self._profiles, self._places):
+            table.pop(source, None)
+        self.own.discard(source)
+        self.board.drop(source)
+        self._named_for = self._calm_order = None
+
     def _sort(self) -> None:
+        if self._calm_order is None:
+            self._ordered_for = None
+            self._calm_order = sorted(
+                self.views, key=lambda s: (s in self.own, self.views[s].ended, self._places[s])
+            )
         if self._ordered_for is self.board.shown:
             return
         self._ordered_for, self._alarms = self.board.shown, {}
         for shown in self.board.shown:
             self._alarms.setdefault(shown.alarm.source, []).append(shown)
         self._loudest_first = sorted(self.board.shown, key=lambda shown: not shown.sounds)
-        self._order = sorted(
-            self.views,
-            key=lambda source: (
-                self._alarms[source][0].rank if source in self._alarms else _NO_ALARM,
-                source in self.own,
-                self.views[source].ended,
-                self._places[source],
-            ),
-        )
+        alarmed = [source for source in self._calm_order if source in self._alarms]
+        self._order = sorted(alarmed, key=lambda source: self._alarms[source][0].rank)
+        self._order += [source for source in self._calm_order if source not in self._alarms]

@@ -110,6 +110,7 @@ class ScriptedMonitor:
     simulated: bool = False
     age_years: float | None = 50
     sex: str | None = None
+    person_id: str | None = None
     audio_pause_s: float = 120
     limits_summary: str = "Heart rate 45 to 125"
     exit_at_end: bool = False

@@ -56,7 +56,7 @@ class Station:
         return "\n".join(row.text for row in self.frame.draw(width, height, now_s))
 
     def rows(self, **how):
-        below = self.text(**how).split(" State")[1].splitlines()[1:-4]
+        below = self.text(**how).split(" State")[1].splitlines()[1:-5]
         return [flowing(row) for row in below if row.strip()]
 
     def names(self):

@@ -1,0 +1,48 @@
+"""`vagal station`."""
+
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from vagal.stream.cli.monitor import JsonLines
+
+
+def station(
+    broker: Annotated[str, Parameter(help="mqtt://HOST[:PORT][/PREFIX], as in their --publish.")],
+    /,
+    *,
+    jsonl: JsonLines = False,
+    expect: Annotated[
+        list[str] | None, Parameter(help="Alarm while the monitor of this name is absent.")
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        Parameter(help="Follow and expect this monitor, and none but those named."),
+    ] = None,
+    notify: Annotated[list[str] | None, Parameter(help="Send alarms to this Apprise URL.")] = None,
+) -> None:
+    """Watch the beds of every monitor that publishes to a broker."""
+    from vagal.stream.cli.event_loop import run
+    from vagal.stream.cli.showing import has_terminal, print_events
+    from vagal.stream.outputs.alarm_log import AlarmLog
+    from vagal.stream.outputs.output import Output
+    from vagal.stream.outputs.protocol import parse_meeting, require_level
+    from vagal.stream.running.keep_awake import KeepAwake
+    from vagal.stream.station.station import Station
+
+    meeting, expect, only = parse_meeting(broker, "BROKER"), expect or [], only or []
+    for name in (*expect, *only):
+        require_level("The name of a monitor", name)
+    outputs: list[Output] = [AlarmLog("those of each monitor"), KeepAwake()]
+    if notify:
+        from vagal.stream.outputs.notifying import Notifier
+
+        outputs.append(Notifier(notify, name_of=str))
+    running = Station(meeting, expect, only, outputs)
+    if jsonl or not has_terminal():
+        print_events(running, jsonl)
+    else:
+        from vagal.stream.dashboard.app import run_dashboard
+        from vagal.stream.dashboard.station.app import CentralStation
+
+        run(run_dashboard(CentralStation(running, remote_name=running.name)))

@@ -1,0 +1,1 @@
+"""`vagal station`: the beds of other monitors, rebuilt from what they publish."""
