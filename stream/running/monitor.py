@@ -14,6 +14,7 @@ from vagal.stream.events import Event
 from vagal.stream.outputs.output import Output
 from vagal.stream.pipeline.bed import Bed
 from vagal.stream.pipeline.warm_up import warm_up_beats
+from vagal.stream.running.first_run import load_compiled
 from vagal.stream.running.outbox import Outbox, Update
 from vagal.stream.running.profile import SourceProfile
 from vagal.stream.running.roster import Roster
@@ -183,12 +184,12 @@ class Monitor:
         replays = [source for source in sources if isinstance(source, Playback)]
         if self._ward or len(replays) < len(sources):
             return set(Signal)
-        return {replay.channels[0].signal for replay in replays}
+        return set(Signal) & {replay.channels[0].signal for replay in replays}
 
     async def _compile(self, signals: set[Signal]) -> None:
         say_so = asyncio.get_running_loop().call_later(SLOW_START_S, self.announce, COMPILING)
         try:
-            await asyncio.to_thread(warm_up_beats, signals)
+            await load_compiled(warm_up_beats, signals)
         finally:
             say_so.cancel()
         self._services.compiled.set()
