@@ -26,3 +26,4 @@ class Recording:
     duration_s: float  # infinite for a simulation with no end
     started_at: datetime | None = None
     notes: tuple[str, ...] = ()  # what was skipped or assumed, for the user to read
+    simulated: bool = False  # of no real person

@@ -83,9 +83,8 @@ def _open_device(spec: str, settings: Settings, timeline: Timeline) -> Opened:
 def _replay(spec: str | PathLike[str], settings: Settings) -> Opened:
     recording = open_recording(spec, settings)
     playback = play(fspath(spec), recording, settings)
-    simulated = find_recording(fspath(spec)).simulated if is_stored(spec) else is_simulation(spec)
     description = describe(recording, playback)
-    return Opened(playback, description, recording.notes, simulated, recording.started_at)
+    return Opened(playback, description, recording.notes, recording.simulated, recording.started_at)
 
 
 def is_stored(spec: object) -> bool:

@@ -71,7 +71,8 @@ def open_simulation(spec: str) -> Recording:
         for signal, fs_hz in simulation.rates_hz.items()
     )
     note = f"Simulated, not a real person. {simulation.profile.summary}."
-    return Recording(f"sim:{simulation.name}", "simulation", channels, math.inf, notes=(note,))
+    name = f"sim:{simulation.name}"
+    return Recording(name, "simulation", channels, math.inf, notes=(note,), simulated=True)
 
 
 def _pieces(simulation: Simulation, signal: Signal) -> Iterator[Samples]:

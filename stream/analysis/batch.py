@@ -100,6 +100,7 @@ def analyse_playback(
     return Analysis(
         source=name,
         description=describe(recording, playback),
+        simulated=recording.simulated,
         notes=(*recording.notes, *notes),
         duration_s=whole.span_s,
         interval_count=len(whole.intervals),

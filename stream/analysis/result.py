@@ -13,6 +13,7 @@ from vagal.stream.events import Alarm, Screening, Window
 class Analysis:
     source: str
     description: str  # what was read
+    simulated: bool
     notes: tuple[str, ...]  # what was skipped or assumed
     duration_s: float
     interval_count: int  # before cleaning
@@ -32,7 +33,7 @@ class Analysis:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `vagal analyze --json` prints it."""
-        shown = {name: value for name, value in vars(self).items() if name not in _BULKY}
+        shown = {name: value for name, value in vars(self).items() if name not in _UNPRINTED}
         return shown | {
             "notes": list(self.notes),
             "screening": self.screening.to_dict(),
@@ -40,4 +41,4 @@ class Analysis:
         }
 
 
-_BULKY = ("windows", "intervals", "exhibit", "alarm_strips")
+_UNPRINTED = ("simulated", "windows", "intervals", "exhibit", "alarm_strips")

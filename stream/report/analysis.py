@@ -20,8 +20,6 @@ from vagal.stream.report.sections.methods import index_methods
 from vagal.stream.report.sections.periods import hours
 from vagal.stream.report.sections.quality import RHYTHMS, AlarmRow, alarm_rows, quality_facts
 from vagal.stream.settings import Settings
-from vagal.stream.sources import is_simulation, is_stored
-from vagal.stream.store.replay import find_recording
 from vagal.stream.wording import CLASS_MEANINGS, clock_time, screening_sentences
 
 
@@ -38,7 +36,7 @@ def analysis_report(result: Analysis, settings: Settings) -> str:
         "analysis.html",
         "Heart rate variability",
         result=result,
-        simulated=_is_simulated(result.source),
+        simulated=result.simulated,
         name=Path(result.source).name,
         details=[*person_words(settings.age_years, settings.sex), length_words(result.duration_s)],
         tone=_tone(result, settings, alarms, bool(serious)),
@@ -68,10 +66,6 @@ def analysis_report(result: Analysis, settings: Settings) -> str:
             *index_methods(result.features, settings.spectrum, settings.clean, classifier),
         ],
     )
-
-
-def _is_simulated(source: str) -> bool:
-    return find_recording(source).simulated if is_stored(source) else is_simulation(source)
 
 
 def _span_s(result: Analysis) -> tuple[float, float]:

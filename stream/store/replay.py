@@ -24,8 +24,8 @@ def find_recording(spec: str) -> StoredRecording:
 
 
 def open_stored(spec: str, settings: Settings) -> Recording:
-    stored = find_recording(spec)
     with open_store() as store:
+        stored = store.recording(recording_number(spec))
         signals = {each.signal: each for each in contents.signals(store, stored.id)}
         window = contents.last_event(store, stored.id, "window")
     from_pulse = window["from_pulse"] if window else signals.keys() & {"ecg", "ppg"} == {"ppg"}
@@ -47,7 +47,9 @@ def open_stored(spec: str, settings: Settings) -> Recording:
             )
     kind = f"{'SIMULATED, stored' if stored.simulated else 'Stored'} recording {stored.id}"
     started_at = datetime.fromisoformat(stored.started_at)
-    return Recording(spec, kind, tuple(channels), stored.duration_s, started_at, tuple(notes))
+    return Recording(
+        spec, kind, tuple(channels), stored.duration_s, started_at, tuple(notes), stored.simulated
+    )
 
 
 def _unheeded_details(stored: StoredRecording, settings: Settings) -> list[str]:
