@@ -6,7 +6,7 @@ that another file's compiled code calls, delete that file's `__pycache__`.
 
 from collections.abc import Callable
 from functools import partial
-from typing import ParamSpec, TypeVar, cast
+from typing import Any, ParamSpec, TypeVar, cast
 
 from numba import njit
 
@@ -16,8 +16,8 @@ _R = TypeVar("_R")
 _jit = partial(njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
 
 
-def compiled(function: Callable[_P, _R]) -> Callable[_P, _R]:
+def compiled(function: Callable[_P, _R], **options: Any) -> Callable[_P, _R]:
     try:
-        return cast("Callable[_P, _R]", _jit(function, cache=True))
+        return cast("Callable[_P, _R]", _jit(function, cache=True, **options))
     except RuntimeError:  # no folder to keep a cache in
-        return cast("Callable[_P, _R]", _jit(function))
+        return cast("Callable[_P, _R]", _jit(function, **options))
