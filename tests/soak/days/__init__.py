@@ -1,0 +1,1 @@
+"""Days of signal at full speed."""

@@ -1,0 +1,1 @@
+"""A ward in real time, through the real transports, with faults."""
