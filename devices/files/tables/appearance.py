@@ -1,6 +1,7 @@
 """What a series of numbers looks like, for when nothing names it."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from vagal.devices.chunks import Floats
 
@@ -54,6 +55,35 @@ def like_held_values(rr_ms: Floats) -> bool:
     )
 
 
+def like_interpolated(rr_ms: Floats) -> bool:
+    """Whether several values lie between one beat and the next, on a curve or a straight line.
+
+    A sum of sines is as smooth, but lacks the power that a heart has at every slow frequency.
+    """
+    if len(rr_ms) < 400:
+        return False
+    steps_ms = np.diff(rr_ms[:8192])
+    straight = np.abs(np.diff(steps_ms))[np.abs(steps_ms[1:]) >= 4] <= 1.5
+    ruled = len(straight) >= 100 and straight.mean() > 0.35  # real lists reach 0.23
+    cycles, step_power = _spectrum(steps_ms)
+    slow = (cycles > 0.01) & (cycles <= 0.1)
+    if step_power.max() >= 200 * np.percentile(step_power[slow], 25):
+        return False
+    # Undo the differencing. Rounding to whole ms sets a floor, so unrounded values get one too.
+    power = step_power / (2 * np.sin(np.pi * cycles)) ** 2 + 1 / 12
+    fall = np.percentile(power[slow], 25) / np.percentile(power[cycles >= 0.25], 75)
+    return bool(fall > (16 if ruled else 400))  # real lists reach 85
+
+
+def _spectrum(values: Floats) -> tuple[Floats, Floats]:
+    """Frequencies in cycles a value, and the power at each in a typical stretch."""
+    size = min(len(values), 512)
+    taper = np.blackman(size)
+    parts = sliding_window_view(values, size)[:: size // 2] * taper
+    power = np.median(np.abs(np.fft.rfft(parts)[:, 1:]) ** 2, axis=0) / np.dot(taper, taper)
+    return np.arange(1, len(power) + 1) / size, power
+
+
 def like_row_numbers(values: Floats) -> bool:
     return len(values) > 2 and bool(np.mean(np.diff(values) == 1) > 0.9)
 
@@ -91,12 +121,35 @@ def _shows_heartbeats(values: Floats) -> bool:
             continue  # the steady intervals of a run have small steps that recur, too
         if _strokes_recur(slopes) or _strokes_recur(-slopes):
             return True
-    return _cycles_recur(values)
+    if _is_looped(values):
+        return False
+    return _cycles_recur(values) or any(_spike_recurs(values[:4000], half) for half in (12, 24))
+
+
+def _spike_recurs(values: Floats, half: int) -> bool:
+    """Two or three QRS complexes show no steady spacing, but are copies of each other."""
+    if len(values) < 8 * half:
+        return False
+    shapes = sliding_window_view(values, 2 * half + 1)
+    shapes = shapes - shapes.mean(axis=1, keepdims=True)
+    energies = (shapes**2).sum(axis=1)
+    at = int(np.abs(shapes[:, half]).argmax())
+    spike, height = shapes[at], abs(shapes[at, half])
+    stands_out = energies[at] > 9 * np.median(energies)
+    returns = abs(spike[:4].mean() - spike[-4:].mean()) < 0.3 * height
+    # A pause, a premature beat or a run of fast ones comes in a single step.
+    gradual = np.abs(np.diff(spike)).max() < 0.8 * height
+    if not (stands_out and returns and gradual and spike[1:] @ spike[:-1] > 0.4 * energies[at]):
+        return False
+    likeness = 2 * (shapes @ spike) / (energies + energies[at])
+    longest_without = np.diff(np.flatnonzero(likeness > 0.7), prepend=0, append=len(shapes)).max()
+    likeness[max(0, at - 3 * half) : at + 3 * half] = 0
+    return bool(likeness.max() > 0.9 and longest_without < 25 * half)
 
 
 def _cycles_recur(values: Floats) -> bool:
     """A weak or noisy waveform has no clear strokes, but still repeats after 40 values or more."""
-    if len(values) < 2000 or _is_looped(values):
+    if len(values) < 2000:
         return False
     for width in (2, 6, 18, 54):
         slopes = _slopes(values, width)

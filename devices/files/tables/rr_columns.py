@@ -36,7 +36,7 @@ def read_rr_column(
             "thousands separator. Save all the intervals in one unit, with no separator."
         )
     valid = rr_ms > 0
-    _refuse_derived_series(column.label.name, rr_ms[valid], hints, notes)
+    _refuse_derived_series(column.label.name, rr_ms[valid], bool(times), hints, notes)
     rr_s = np.where(valid, rr_ms, np.median(rr_ms[valid])) / 1000
     found = [_gaps_s(rr_s, valid, *pair) for pair in zip(times, beside, strict=False)]
     # A running sum of the intervals hides the very gaps that a clock beside it shows.
@@ -82,14 +82,20 @@ def _ticks_per_s(label: Label, hints: Hints) -> float | None:
     return hints.fs_hz if label.counts_samples else None
 
 
-def _refuse_derived_series(name: str, rr_ms: Floats, hints: Hints, notes: list[str]) -> None:
+def _refuse_derived_series(
+    name: str, rr_ms: Floats, timed: bool, hints: Hints, notes: list[str]
+) -> None:
     if appearance.like_inverted_heart_rate(rr_ms):
         raise HeartRateOnlyError(f"every value in {name} is 60000 over a heart rate in whole bpm")
     if appearance.like_held_values(rr_ms):
         finding = f"{name} repeats its values, as if sampled by a clock and not once a beat"
-        if hints.signal is not Signal.RR:
-            raise SourceError(f"{finding}. {_EXPORT_BEATS}")
-        notes.append(f"{finding}.")
+    elif not timed and appearance.like_interpolated(rr_ms):  # times would settle it
+        finding = f"{name} is as smooth as a waveform or a resampled series, not one value a beat"
+    else:
+        return
+    if hints.signal is not Signal.RR:
+        raise SourceError(f"{finding}. {_EXPORT_BEATS}")
+    notes.append(f"{finding}.")
 
 
 def _unit(column: Column) -> str:

@@ -20,6 +20,8 @@ from vagal.devices.files.progress import parsing_listener
 
 RR_MS = made_up_rr_ms()
 HELD_MS = RR_MS[np.searchsorted(np.cumsum(RR_MS), np.arange(0, 250_000, 250))]
+NOISY_MS = np.random.default_rng(0).normal(940, 40, 300)
+RULED_MS = np.interp(np.arange(0, 250_000, 250), np.cumsum(NOISY_MS), NOISY_MS).round()
 ROWS = range(len(RR_MS))
 
 
@@ -79,6 +81,7 @@ def test_other_ways_to_write_the_same_beats(tmp_path, text, fs_hz):
         (lines("RR", np.round(60_000 / np.round(60_000 / RR_MS))), "Heart rate is an average"),
         (lines("[Params]\nInterval=238\n[HRData]", 60_000 // RR_MS), "heart rate in bpm"),
         (lines("RR", HELD_MS), "repeats its values"),
+        (lines("RR", RULED_MS), "resampled series.*--signal rr"),
         (lines("time,RR", range(250), HELD_MS[::4]), "not one beat each"),
         (lines("rr_samples", RR_MS // 2), "--fs"),
         (lines("RR [ticks]", RR_MS // 2), "--fs"),
