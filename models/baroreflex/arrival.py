@@ -25,7 +25,7 @@ def arrival_times_ms(series: IntervalSeries, feet_s: Floats | None) -> Floats:
     """
     if feet_s is None or len(feet_s) < 2 or len(series) < 2:
         return np.full(len(series), np.nan)
-    opening_s = series.end_s - series.rr_ms / 1000
+    opening_s = series.opening_s
     following = feet_s.searchsorted(opening_s + SOONEST_S)
     followed = following < len(feet_s)
     delays_s = feet_s[following[followed]] - opening_s[followed]

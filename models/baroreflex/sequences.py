@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vagal.models.hrv.readings import Reading
+from vagal.models.hrv.runs import stretches
 from vagal.models.intervals.series import Floats, IntervalSeries, Mask
 
 FEWEST_BEATS = 3
@@ -71,7 +72,7 @@ def mean_slope(slopes: Floats) -> Reading:
 
 
 def _runs(steps: Mask) -> list[slice]:
-    edges = np.flatnonzero(np.diff(steps, prepend=False, append=False)).reshape(-1, 2)
+    edges = stretches(steps)
     return [slice(first, last + 1) for first, last in edges if last + 1 - first >= FEWEST_BEATS]
 
 

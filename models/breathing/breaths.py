@@ -35,7 +35,8 @@ class Breaths:
 
 def find_breaths(volume: Waveform | None) -> Breaths:
     from scipy.ndimage import percentile_filter
-    from scipy.signal import find_peaks
+
+    from vagal.models.signals.peaks import prominent_peaks
 
     if volume is None or len(volume) < 3:
         return Breaths(np.empty(0), np.empty(0), np.empty(0))
@@ -43,7 +44,7 @@ def find_breaths(volume: Waveform | None) -> Breaths:
     swing = percentile_filter(wave, 92, size) - percentile_filter(wave, 8, size)
     # The floor keeps the ripples of a held breath from passing as breaths.
     swing = np.maximum(swing, max(np.percentile(swing, 75) / 2, 1e-9))
-    peaks, _ = find_peaks(wave, prominence=SMALLEST_SHARE * swing, wlen=size)
+    peaks = prominent_peaks(wave, SMALLEST_SHARE * swing, size)
     depth = volume.values[peaks[1:]] - np.minimum.reduceat(volume.values, peaks)[:-1]
     whole = np.isfinite(depth)
     peaks_s = volume.times_s[peaks]

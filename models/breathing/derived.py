@@ -4,15 +4,20 @@ The intervals themselves are not used: their breathing wave is what neuropathy t
 the wave that is left would pass for slow breathing.
 """
 
+from functools import cache
+
 import numpy as np
 
+from vagal.models.hrv.spectrum import periodic_hann, segment_samples
 from vagal.models.hrv.trend import detrended
 from vagal.models.intervals.series import Floats, IntervalSeries, Mask
-from vagal.models.signals.filters import low_passed, low_passed_at
+from vagal.models.signals.filters import low_passed, low_passed_at, median_row
 from vagal.models.signals.waveform import Waveform, bridged
 
 GRID_HZ = 4.0
 SEGMENT_S, SEGMENT_STEP_S = 32.0, 8.0
+SEGMENT = int(SEGMENT_S * GRID_HZ)
+FREQUENCY_STEP_HZ = 1 / (8 * SEGMENT_S)
 SLOWEST_HZ, FASTEST_HZ = 0.075, 0.75
 PEAK_WIDTH_HZ = 0.045  # to either side
 LEAST_PEAK_SHARE = 0.4  # of a segment's power, for its peak to count as breathing
@@ -43,7 +48,7 @@ def rate_from_ecg(ecg: Waveform, series: IntervalSeries) -> float | None:
         return None
     shapes = low_passed_at(ecg, QRS_HZ, beats_s[:, None] + QRS_OFFSETS_S)
     shapes -= shapes.mean(axis=1, keepdims=True)
-    shapes -= np.median(shapes, axis=0)
+    shapes -= median_row(shapes)
     # Limited in size, so that a few noisy beats cannot choose the directions.
     sizes = np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-12
     shapes *= np.minimum(1, 3 * np.median(sizes) / sizes)
@@ -63,14 +68,13 @@ def _grid_s(waveform: Waveform) -> Floats:
 
 def _rate(traces: Floats, missing: Mask, fastest_hz: float) -> float | None:
     """The spectral peak on which most segments agree, each in the trace in which it is clearest."""
-    length, step = int(SEGMENT_S * GRID_HZ), int(SEGMENT_STEP_S * GRID_HZ)
-    samples = np.arange(0, traces.shape[1] - length + 1, step)[:, None] + np.arange(length)
+    samples = segment_samples(traces.shape[1], SEGMENT, int(SEGMENT_STEP_S * GRID_HZ))
     if not len(samples) or fastest_hz <= 2 * SLOWEST_HZ:
         return None
-    freq_hz, power = _spectra(traces[:, samples], fastest_hz)
+    freq_hz, power = segment_spectra(traces[:, samples], fastest_hz)
     peaks = (power * (freq_hz >= SLOWEST_HZ)).argmax(axis=-1)
     away = np.abs(np.arange(len(freq_hz)) - peaks[..., None])
-    in_peak = power.sum(axis=-1, where=away <= round(PEAK_WIDTH_HZ / freq_hz[1]))
+    in_peak = power.sum(axis=-1, where=away <= round(PEAK_WIDTH_HZ / FREQUENCY_STEP_HZ))
     shares = in_peak / np.maximum(power[..., freq_hz >= SLOWEST_HZ / 2].sum(axis=-1), 1e-30)
     shares[freq_hz[peaks - 1] < SLOWEST_HZ] = 0  # the skirt of a drift, not a peak
     shares[(freq_hz[peaks] < SLOW_HZ) & (shares < LEAST_SLOW_PEAK_SHARE)] = 0
@@ -86,10 +90,19 @@ def _rate(traces: Floats, missing: Mask, fastest_hz: float) -> float | None:
     return float(60 * peaks_hz[agreeing].mean())
 
 
-def _spectra(segments: Floats, fastest_hz: float) -> tuple[Floats, Floats]:
+def segment_spectra(segments: Floats, fastest_hz: float) -> tuple[Floats, Floats]:
     """Frequencies up to the fastest, and each segment's power at them, in no set unit."""
-    length = segments.shape[-1]
-    tapered = detrended(segments, np.arange(float(length)), "linear") * np.hanning(length + 1)[:-1]
-    freq_hz = np.fft.rfftfreq(8 * length, 1 / GRID_HZ)
+    freq_hz, waves = _waves()
     count = freq_hz.searchsorted(fastest_hz, "right")
-    return freq_hz[:count], np.abs(np.fft.rfft(tapered, 8 * length)[..., :count]) ** 2
+    cosine, sine = segments.reshape(-1, SEGMENT) @ waves[..., :count]
+    return freq_hz[:count], (cosine**2 + sine**2).reshape(*segments.shape[:-1], count)
+
+
+@cache
+def _waves() -> tuple[Floats, Floats]:
+    """Tapered cosines and sines, one a column. Without a trend of their own, they see none."""
+    freq_hz = np.arange(round(FASTEST_HZ / FREQUENCY_STEP_HZ) + 1.0) * FREQUENCY_STEP_HZ
+    time_s = np.arange(SEGMENT) / GRID_HZ
+    phases = 2 * np.pi * np.outer(freq_hz, time_s)
+    tapered = np.array([np.cos(phases), np.sin(phases)]) * periodic_hann(SEGMENT)
+    return freq_hz, detrended(tapered, time_s, "linear").swapaxes(1, 2).copy()

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from vagal.models.hrv.trend import without_drift
 from vagal.models.intervals.series import Floats
 from vagal.models.signals.filters import low_passed
 from vagal.models.signals.waveform import Waveform, bridged
@@ -9,7 +10,6 @@ from vagal.models.signals.waveform import Waveform, bridged
 UNCALIBRATED = "a.u."
 VOLUME_HZ = 10.0
 HIGHEST_HZ = 2.0
-FLOW_DRIFT_ORDER = 5
 LITRES = {"l": 1.0, "ml": 1e-3}
 PER_SECOND = {"s": 1.0, "sec": 1.0, "min": 1 / 60}
 
@@ -30,6 +30,4 @@ def lung_volume(respiration: Waveform) -> Waveform:
 
 
 def _integrated(flow: Floats, fs_hz: float) -> Floats:
-    volume = (np.cumsum(flow) - flow / 2) / fs_hz
-    basis = np.polynomial.legendre.legvander(np.linspace(-1, 1, len(flow)), FLOW_DRIFT_ORDER)
-    return volume - basis @ np.linalg.lstsq(basis, volume)[0]
+    return without_drift((np.cumsum(flow) - flow / 2) / fs_hz)

@@ -6,7 +6,13 @@ from vagal.models.coupling.series import Track, require_overlap
 from vagal.models.hrv.bands import BANDS_HZ, band_power
 from vagal.models.hrv.readings import TOO_FEW_IN_A_ROW, Readings, Unmeasurable
 from vagal.models.hrv.resampling import surviving_share
-from vagal.models.hrv.spectrum import MIN_CLEAN_SHARE, RESAMPLING_HZ, mean_periodogram
+from vagal.models.hrv.spectrum import (
+    MIN_CLEAN_SHARE,
+    RESAMPLING_HZ,
+    mean_periodogram,
+    periodic_hann,
+    segment_samples,
+)
 from vagal.models.hrv.time_domain import MIN_DIFFERENCES
 from vagal.models.hrv.trend import detrended
 from vagal.models.intervals.series import Floats
@@ -35,8 +41,8 @@ def pressure_variability(pressure: Track, clock_s: Floats) -> Readings:
 
 def _band_powers(even_mmhg: Floats, hole_s: Floats) -> list[float]:
     require_overlap(hole_s == 0)
-    samples = np.arange(0, len(hole_s) - SEGMENT + 1, SEGMENT // 2)[:, None] + np.arange(SEGMENT)
-    taper = np.hanning(SEGMENT + 1)[:-1]
+    samples = segment_samples(len(hole_s), SEGMENT, SEGMENT // 2)
+    taper = periodic_hann(SEGMENT)
     segments = detrended(even_mmhg[samples], np.arange(float(SEGMENT)), "mean")
     freq_hz, density = mean_periodogram(segments, taper, RESAMPLING_HZ, POINTS)
     share = surviving_share(hole_s[samples], taper**2, freq_hz)

@@ -17,11 +17,11 @@ from vagal.models.coupling.search import (
 from vagal.models.coupling.series import require_overlap, track, window_clock_s
 from vagal.models.hrv.readings import Reading, Readings, Unmeasurable
 from vagal.models.hrv.spectrum import RESAMPLING_HZ
+from vagal.models.hrv.trend import without_drift
 from vagal.models.intervals.series import Floats, Mask
 from vagal.models.signals.waveform import bridged
 from vagal.models.signals.window import WindowSignals
 
-TREND_ORDER = 5
 FEWEST_SAMPLES = 720
 LEAST_FIT_PCT = 5.0
 MOST_RELATIVE_ERROR = 0.5
@@ -45,10 +45,10 @@ def fit_window(signals: WindowSignals, names: Sequence[str], rule: Rule = Rule.M
     for name in names:
         values, measured = (_volume if name == "volume" else _pressure)(signals, clock_s)
         usable &= measured
-        inputs.append(Input(_fluctuation(values), DELAYS[name]))
+        inputs.append(Input(without_drift(values), DELAYS[name]))
     require_overlap(usable)
     samples_per_beat = RESAMPLING_HZ * signals.series.nn_ms.mean() / 1000
-    return fit_model(_fluctuation(rr_ms), inputs, usable, samples_per_beat, rule)
+    return fit_model(without_drift(rr_ms), inputs, usable, samples_per_beat, rule)
 
 
 def response_readings(model: Model) -> list[Readings]:
@@ -90,8 +90,3 @@ def _volume(signals: WindowSignals, clock_s: Floats) -> tuple[Floats, Mask]:
 def _pressure(signals: WindowSignals, clock_s: Floats) -> tuple[Floats, Mask]:
     systolic_mmhg, hole_s = track(signals, "sbp").bridged(clock_s)
     return systolic_mmhg, hole_s == 0
-
-
-def _fluctuation(values: Floats) -> Floats:
-    trends = np.polynomial.legendre.legvander(np.linspace(-1, 1, len(values)), TREND_ORDER)
-    return values - trends @ np.linalg.lstsq(trends, values)[0]

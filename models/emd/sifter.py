@@ -5,13 +5,10 @@ the minima. Maxima and minima alternate, and are here called turns.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from vagal.models.compiling import compiled, inner
 from vagal.models.hrv.spline import add_spline
-from vagal.models.intervals.compiling import compiled
-from vagal.models.intervals.series import Floats
-
-Positions = NDArray[np.intp]
+from vagal.models.intervals.series import Floats, Positions
 
 MAX_SIFTS = 199  # for one mode; all four of a real recording take about 15
 FEWEST_TURNS = 3
@@ -53,7 +50,7 @@ def _sift_mode(mode: Floats, clock: Floats, turns: Positions) -> tuple[bool, int
     return True, count
 
 
-@compiled
+@inner
 def _find_turns(signal: Floats, turns: Positions) -> int:
     """Fills `turns` and counts them. A flat top or bottom turns at its middle."""
     count = start = 0
@@ -71,7 +68,7 @@ def _find_turns(signal: Floats, turns: Positions) -> int:
     return count
 
 
-@compiled
+@inner
 def _zero_crossings(signal: Floats) -> int:
     """A run of zeros counts once."""
     count = int(signal[0] == 0)
@@ -80,7 +77,7 @@ def _zero_crossings(signal: Floats) -> int:
     return count
 
 
-@compiled
+@inner
 def _sum_envelopes(signal: Floats, turns: Positions, clock: Floats, total: Floats) -> bool:
     """Fills `total`, and tells whether no maximum is below zero and no minimum above."""
     count, end = len(turns), len(signal) - 1
@@ -112,7 +109,7 @@ def _sum_envelopes(signal: Floats, turns: Positions, clock: Floats, total: Float
     return balanced
 
 
-@compiled
+@inner
 def _mirror(signal: Floats, turns: Positions, at_end: bool) -> tuple[int, int]:
     """Where to mirror the turns so that the envelopes reach past an edge (Rilling et al. 2003).
 
@@ -127,7 +124,7 @@ def _mirror(signal: Floats, turns: Positions, at_end: bool) -> tuple[int, int]:
     return (first, 1) if abs(shorter - first) >= abs(first - edge) else (edge, 0)
 
 
-@compiled
+@inner
 def _take_away_half(mode: Floats, envelopes: Floats) -> bool:
     """Tells whether that changed the mode little."""
     change = change_of_samples = energy_before = energy = 0.0

@@ -3,6 +3,7 @@
 import numpy as np
 
 from vagal.models.hrv.readings import NO_VARIATION, ROUNDING_MS, Readings, Unmeasurable, ratio
+from vagal.models.hrv.time_domain import shannon_bits
 from vagal.models.intervals.series import Floats
 
 BANDS_HZ = {"vlf": (0.003, 0.04), "lf": (0.04, 0.15), "hf": (0.15, 0.4)}
@@ -40,7 +41,5 @@ def band_power(freq_hz: Floats, ms2_per_hz: Floats, low_hz: float, high_hz: floa
 
 
 def _spectral_entropy(freq_hz: Floats, ms2_per_hz: Floats) -> float:
-    from vagal.models.hrv.entropy import shannon_bits  # late: it loads numba
-
     inside = ms2_per_hz[(freq_hz >= BANDS_HZ["vlf"][0]) & (freq_hz <= BANDS_HZ["hf"][1])]
     return float(shannon_bits(inside) / np.log2(len(inside)))

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from vagal.models.compiling import compiled
 from vagal.models.hrv.entropy import (
     NO_REPEATS,
     TEMPLATE_LENGTH,
@@ -14,7 +15,6 @@ from vagal.models.hrv.entropy import (
 from vagal.models.hrv.readings import NO_VARIATION, Reading, Readings
 from vagal.models.hrv.runs import templates, unbroken_starts
 from vagal.models.hrv.trend import slope
-from vagal.models.intervals.compiling import compiled
 from vagal.models.intervals.series import Floats, IntervalSeries
 
 SHORT_SCALES = range(1, 6)

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vagal.models.compiling import compiled
 from vagal.models.hrv.readings import NO_VARIATION, ROUNDING_MS, Reading, Readings
 from vagal.models.hrv.trend import slope
-from vagal.models.intervals.compiling import compiled
 from vagal.models.intervals.series import Floats, IntervalSeries
 
 SHORT_BOXES = np.arange(4, 17)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from vagal.models.compiling import compiled
 from vagal.models.hrv.readings import (
     NO_VARIATION,
     TOO_FEW_IN_A_ROW,
@@ -11,9 +12,8 @@ from vagal.models.hrv.readings import (
     Readings,
     Unmeasurable,
 )
-from vagal.models.hrv.runs import templates
-from vagal.models.hrv.time_domain import HISTOGRAM_BIN_MS, histogram, sample_sd
-from vagal.models.intervals.compiling import compiled
+from vagal.models.hrv.runs import templates, unbroken_starts
+from vagal.models.hrv.time_domain import HISTOGRAM_BIN_MS, histogram, sample_sd, shannon_bits
 from vagal.models.intervals.series import Floats, IntervalSeries, Mask
 
 TEMPLATE_LENGTH = 2
@@ -49,9 +49,8 @@ def sample_entropy(longer: Floats, tolerance: float) -> Reading:
 
 def matching_pairs(longer: Floats, tolerance: float) -> tuple[float, float]:
     """How many pairs of templates match without their last value, and how many with it."""
-    return _neighbours(longer[:, :-1], tolerance).sum() / 2, _neighbours(
-        longer, tolerance
-    ).sum() / 2
+    shorter_matches, longer_matches = _neighbours(longer, tolerance).sum(axis=1) / 2
+    return shorter_matches, longer_matches
 
 
 def log_ratio(shorter_matches: float, longer_matches: float) -> Reading:
@@ -60,18 +59,14 @@ def log_ratio(shorter_matches: float, longer_matches: float) -> Reading:
 
 def approximate_entropy(values: Floats, adjacent: Mask, tolerance: float) -> Reading:
     """Pincus (1991): every template also matches itself."""
-    phi = []
-    for length in (TEMPLATE_LENGTH, TEMPLATE_LENGTH + 1):
-        rows = templates(values, adjacent, length)
-        if len(rows) < MIN_TEMPLATES:
-            return TOO_FEW_IN_A_ROW
-        phi.append(np.log((_neighbours(rows, tolerance) + 1) / len(rows)).mean())
-    return float(phi[0] - phi[1])
-
-
-def shannon_bits(weights: Floats) -> float:
-    shares = weights[weights > 0] / weights.sum()
-    return float(shares @ np.log2(1 / shares))
+    starts = unbroken_starts(adjacent, TEMPLATE_LENGTH)
+    rows = values.take(starts[:, None] + np.arange(TEMPLATE_LENGTH + 1), mode="clip")
+    goes_on = np.append(adjacent, False)[starts + TEMPLATE_LENGTH - 1]
+    if (longer_count := np.count_nonzero(goes_on)) < MIN_TEMPLATES:
+        return TOO_FEW_IN_A_ROW
+    rows[~goes_on, -1] = np.nan  # matches nothing, so it adds log(1) below
+    shorter, longer = np.log(_neighbours(rows, tolerance) + 1).sum(axis=1)
+    return float(shorter / len(rows) - longer / longer_count + math.log(longer_count / len(rows)))
 
 
 def _permutation_entropy(triples: Floats) -> float:
@@ -82,20 +77,30 @@ def _permutation_entropy(triples: Floats) -> float:
 
 
 def _neighbours(rows: Floats, tolerance: float) -> Floats:
-    """For each template, in no set order, how many others are closer than `tolerance`."""
-    counts = np.zeros(len(rows))
-    _count_sorted(np.ascontiguousarray(rows[rows[:, 0].argsort()]), float(tolerance), counts)
+    """For each template, in no set order, how many others are closer than `tolerance`.
+
+    The first row of the answer leaves out the templates' last value.
+    """
+    counts = np.zeros((2, len(rows)))
+    _count_sorted(rows.take(rows[:, 0].argsort(), axis=0), float(tolerance), counts)
     return counts
 
 
 @compiled
 def _count_sorted(rows: Floats, tolerance: float, counts: Floats) -> None:
+    last = rows.shape[1] - 1
     for i in range(len(rows)):
+        shorter = longer = 0
         for j in range(i + 1, len(rows)):
             if rows[j, 0] - rows[i, 0] >= tolerance:
                 break  # sorted by the first value, so no later template can match
             match = True
-            for k in range(1, rows.shape[1]):
+            for k in range(1, last):
                 match &= abs(rows[i, k] - rows[j, k]) < tolerance
-            counts[i] += match
-            counts[j] += match
+            shorter += match
+            counts[0, j] += match
+            match &= abs(rows[i, last] - rows[j, last]) < tolerance
+            longer += match
+            counts[1, j] += match
+        counts[0, i] += shorter
+        counts[1, i] += longer

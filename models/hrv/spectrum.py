@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from vagal.models.errors import ModelError
 from vagal.models.hrv.readings import computable
 from vagal.models.hrv.trend import detrended
-from vagal.models.intervals.series import Floats, IntervalSeries
+from vagal.models.intervals.series import Floats, IntervalSeries, Positions
 
 RESAMPLING_HZ = 4.0
 MIN_POINTS = 1024  # short segments are padded, so that peaks are read to 1/256 Hz
@@ -71,6 +71,15 @@ def welch_density(
     freq_hz, density = mean_periodogram(segments, taper, RESAMPLING_HZ, max(MIN_POINTS, length))
     share = surviving_share(hole_s[samples], taper**2, freq_hz)
     return (freq_hz, density / share) if share.min() >= MIN_CLEAN_SHARE else None
+
+
+def segment_samples(count: int, length: int, step: int) -> Positions:
+    """The positions of each whole segment of a series, one segment a row."""
+    return np.arange(0, count - length + 1, step)[:, None] + np.arange(length)
+
+
+def periodic_hann(length: int) -> Floats:
+    return np.hanning(length + 1)[:-1]
 
 
 def mean_periodogram(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vagal.models.intervals.compiling import compiled
+from vagal.models.compiling import compiled, inner
 from vagal.models.intervals.series import Floats
 
 
@@ -28,7 +28,7 @@ def add_spline(knots: Floats, values: Floats, at: Floats, curve: Floats) -> None
         curve[i] += chord - gone * (1 - gone) * bend * width * width / 6
 
 
-@compiled
+@inner
 def _curvature(knots: Floats, values: Floats) -> Floats:
     """Second derivatives at the knots, by elimination down the three diagonals."""
     last = len(knots) - 2

@@ -45,6 +45,11 @@ def histogram(nn_ms: Floats, bin_ms: float) -> Floats:
     return np.bincount(bins - bins.min()).astype(np.float64)
 
 
+def shannon_bits(weights: Floats) -> float:
+    shares = weights[weights > 0] / weights.sum()
+    return float(shares @ np.log2(1 / shares))
+
+
 def triangle_base_bins(counts: Floats) -> int:
     """Base of the least-squares triangle whose apex is the top of the histogram."""
     apex = int(counts.argmax())

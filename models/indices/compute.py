@@ -84,14 +84,15 @@ def _read(family: Family, signals: WindowSignals, unfit: str | None) -> Readings
     too_long = series.span_s > MAX_WINDOW_S + EDGE_ALLOWANCE_S or len(series) > MAX_WINDOW_INTERVALS
     if too_long and not family.whole_recording:
         return dict.fromkeys(names, "meant for windows of at most an hour")
-    short = {row.name: _shortfall(signals, family, row.min_window_s) for row in family.rows}
+    lengths_s = {row.min_window_s for row in family.rows}
+    short = {length_s: _shortfall(signals, family, length_s) for length_s in lengths_s}
     readings: Readings = {}
     if not all(short.values()):
         try:
             readings = family.measure(signals)
         except Unmeasurable as reason:
             readings = dict.fromkeys(names, str(reason))
-    return {name: short[name] or readings[name] for name in names}
+    return {row.name: short[row.min_window_s] or readings[row.name] for row in family.rows}
 
 
 def _shortfall(signals: WindowSignals, family: Family, window_s: float) -> str:

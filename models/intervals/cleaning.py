@@ -8,7 +8,7 @@ leaves intervals out instead of repairing them, and its limit stays tight in big
 import numpy as np
 from numpy.typing import NDArray
 
-from vagal.models.intervals.compiling import compiled
+from vagal.models.compiling import compiled, inner
 from vagal.models.intervals.series import Floats, IntervalSeries, Mask, Verdict
 
 Verdicts = NDArray[np.uint8]
@@ -85,20 +85,20 @@ def _find_faults(
             i += 1
 
 
-@compiled
+@inner
 def _is_split(first: float, second: float, level: float, limit: float) -> bool:
     tolerance = max(limit, 0.15 * level)
     return min(first, second) < 0.6 * level and abs(first + second - level) < tolerance
 
 
-@compiled
+@inner
 def _is_premature(rr: float, before: float, after: float, level: float, limit: float) -> bool:
     """Breathing shortens an interval as steeply, but does not undo it within one beat."""
     fall, rebound = before - rr, after - rr
     return min(fall, level - rr) > 0.6 * limit and rebound > limit and fall + rebound > 2.3 * limit
 
 
-@compiled
+@inner
 def _premature_run(rr: Floats, linked: Mask, sinus: float, limit: float) -> int:
     """How many of the first intervals lie between a sudden fall and a sudden recovery."""
     depth = max(1.2 * limit, 0.15 * sinus)
@@ -111,7 +111,7 @@ def _premature_run(rr: Floats, linked: Mask, sinus: float, limit: float) -> int:
     return 0
 
 
-@compiled
+@inner
 def _judge_alone(rr: float, before: float, after: float, level: float, limit: float) -> int:
     """A sinus node can slow at once, so lengthening is given more room than shortening."""
     if (rr > 1.65 * level and rr > 1.55 * (before + after) / 2) or rr > 1.85 * level:
@@ -167,7 +167,7 @@ def _running_median(values: Floats, reach: int) -> Floats:
     return medians
 
 
-@compiled
+@inner
 def _swap_sorted(window: Floats, old: float, new: float) -> None:
     at = 0
     while window[at] < old:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vagal.models.intervals.compiling import compiled
+from vagal.models.compiling import compiled, inner
 from vagal.models.intervals.series import Floats
 
 NETWORK_PATH = Path(__file__).with_name("fibrillation.npz")
@@ -64,7 +64,7 @@ def _measure_all(log_rr: Floats, starts: Floats) -> Floats:
     return measures
 
 
-@compiled
+@inner
 def _measure(x: Floats) -> tuple[float, ...]:
     ranked = _sorted(x)
     n = len(x)
@@ -94,7 +94,7 @@ def _measure(x: Floats) -> tuple[float, ...]:
     )
 
 
-@compiled
+@inner
 def _correlations(x: Floats, low: float, high: float) -> tuple[float, float, float]:
     """Autocorrelation at lags 1 and 2 and the strongest beyond 1, with the extremes clipped."""
     centred = np.empty(len(x))
@@ -113,7 +113,7 @@ def _correlations(x: Floats, low: float, high: float) -> tuple[float, float, flo
     return sums[1] / total, sums[2] / total, strongest / total * np.sqrt(len(x))
 
 
-@compiled
+@inner
 def _match_rates(x: Floats, tolerance: float) -> tuple[float, float]:
     """How often two intervals match, and how often their successors do too (as sample entropy)."""
     singles = pairs = tried = 1
@@ -126,7 +126,7 @@ def _match_rates(x: Floats, tolerance: float) -> tuple[float, float]:
     return singles / tried, pairs / tried
 
 
-@compiled
+@inner
 def _sorted(values: Floats) -> Floats:
     """Insertion sort: as fast as np.sort on a window, and it compiles seconds sooner."""
     ranked = np.empty(len(values))

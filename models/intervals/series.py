@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Positions = NDArray[np.intp]
 
 
 class Verdict(IntEnum):
@@ -42,6 +43,11 @@ class IntervalSeries:
 
     def with_verdicts(self, verdicts: ArrayLike) -> "IntervalSeries":
         return replace(self, verdicts=np.asarray(verdicts, dtype=np.uint8))
+
+    @property
+    def opening_s(self) -> Floats:
+        """The time of the beat that opens each interval."""
+        return self.end_s - self.rr_ms / 1000
 
     @property
     def span_s(self) -> float:

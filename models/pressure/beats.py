@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vagal.models.intervals.series import Floats, IntervalSeries
-from vagal.models.pressure.faults import Fault, judge_pulses
 from vagal.models.signals.filters import low_passed
 from vagal.models.signals.waveform import Waveform, bridged
 
@@ -31,6 +30,8 @@ class PressureBeats:
 def pressure_beats(
     pressure: Waveform | None, series: IntervalSeries, from_pulse: bool = False
 ) -> PressureBeats:
+    from vagal.models.pressure.faults import Fault, judge_pulses  # loads Numba
+
     levels = np.full((3, len(series)), np.nan)
     if pressure is None or len(pressure) < 2 or not len(series):
         missing = np.full(len(series), Fault.MISSING, np.uint8)
@@ -39,7 +40,7 @@ def pressure_beats(
     values[np.isnan(pressure.values)] = np.nan
     smooth = Waveform(pressure.start_s, pressure.fs_hz, values)
     lead_s = _rise_lag_s(smooth, series, from_pulse) - FOOT_LEAD_S
-    edges_s = np.stack((_opening_s(series), series.end_s), axis=1) + lead_s
+    edges_s = np.stack((series.opening_s, series.end_s), axis=1) + lead_s
     edges = np.round((edges_s - smooth.start_s) * smooth.fs_hz).astype(np.intp)
     cycles = [values[a:b] if a >= 0 and b <= len(values) else values[:0] for a, b in edges]
     for beat, cycle in enumerate(cycles):
@@ -62,7 +63,8 @@ def _rise_lag_s(pressure: Waveform, series: IntervalSeries, from_pulse: bool) ->
     """
     slope = Waveform(pressure.start_s, pressure.fs_hz, np.gradient(pressure.values))
     lags_s = np.arange(-WIDEST_LAG_S, WIDEST_LAG_S, LAG_STEP_S)
-    slopes = np.nan_to_num(slope.at(_opening_s(series)[:, None] + lags_s))
+    slopes = slope.at(series.opening_s[:, None] + lags_s)
+    slopes[np.isnan(slopes)] = 0
     # Clipped, so that the few steep edges of a flush cannot outweigh the pulses.
     limit = np.percentile(np.abs(slopes), 99.5)
     rise = slopes.clip(-limit, limit).mean(axis=0)
@@ -71,10 +73,6 @@ def _rise_lag_s(pressure: Waveform, series: IntervalSeries, from_pulse: bool) ->
     expected = np.where((lags_s >= earliest_s) & (lags_s <= earliest_s + usual_s), rise, -np.inf)
     best = rise if rise.max() > CLEARLY_SHARPER * expected.max() else expected
     return float(lags_s[best.argmax()])
-
-
-def _opening_s(series: IntervalSeries) -> Floats:
-    return series.end_s - series.rr_ms / 1000
 
 
 def _crest(cycle: Floats, peak: int) -> float:

@@ -6,6 +6,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from vagal.models.compiling import compiled, inner
 from vagal.models.intervals.series import Floats, Mask
 from vagal.models.signals.filters import local_median
 
@@ -49,13 +50,12 @@ def judge_pulses(
         return np.where(faults == Fault.NONE, values.T, np.nan).T
 
     mark(np.isnan(levels_mmhg.sum(axis=0)), Fault.MISSING)
-    lowest = np.array([cycle.min(initial=np.inf) for cycle in cycles])
+    lowest, path = np.array([_lowest_and_path(cycle) for cycle in cycles]).T
     mark((lowest < LOWEST_MMHG) | (systolic > HIGHEST_MMHG), Fault.OUT_OF_RANGE)
     mark(systolic - diastolic < SMALLEST_PULSE_MMHG, Fault.FLAT)
     mark(np.array([_has_plateau(cycle, fs_hz) for cycle in cycles]), Fault.FLAT)
-    path = np.array([np.abs(np.diff(cycle)).sum() for cycle in cycles])
     mark(path > MOST_SWINGS * 2 * (systolic - lowest), Fault.MISSHAPEN)
-    shapes = sound(np.array([_shape(cycle, fs_hz) for cycle in cycles]))
+    shapes = sound(_shapes(cycles, fs_hz))
     usual = _normalised(local_median(shapes, NEIGHBOUR_COUNT))
     mark(~((shapes * usual).sum(axis=1) >= LEAST_LIKENESS), Fault.MISSHAPEN)
     for level in (systolic, diastolic):
@@ -67,27 +67,47 @@ def judge_pulses(
     return faults
 
 
+@compiled
+def _lowest_and_path(cycle: Floats) -> tuple[float, float]:
+    lowest, path = np.inf, 0.0
+    for i in range(len(cycle)):
+        lowest = min(lowest, cycle[i])
+        path += abs(cycle[i] - cycle[max(i - 1, 0)])
+    return lowest, path
+
+
+@compiled
 def _has_plateau(cycle: Floats, fs_hz: float) -> bool:
     """Whether the pressure is held in the upper half of its swing. Diastole may be level."""
     stride = max(1, int(fs_hz / 50))
     count = max(3, round(PLATEAU_S * fs_hz / stride))
     coarse = cycle[::stride]
-    if len(coarse) < count:
-        return False
-    stretches = np.lib.stride_tricks.sliding_window_view(coarse, count)
-    low, swing = stretches.min(axis=1), np.ptp(coarse)
-    held = stretches.max(axis=1) - low < PLATEAU_SHARE * swing
-    return bool((held & (low > coarse.min() + swing / 2)).any())
+    bottom, top = _extremes(coarse)
+    for start in range(len(coarse) - count + 1):
+        low, high = _extremes(coarse[start : start + count])
+        if high - low < PLATEAU_SHARE * (top - bottom) and low > (bottom + top) / 2:
+            return True
+    return False
 
 
-def _shape(cycle: Floats, fs_hz: float) -> Floats:
-    """Placed by its own rise, as the pulse's delay wanders."""
-    if len(cycle) < 3:
-        return np.full(SHAPE_POINTS, np.nan)
-    rise = np.diff(cycle[: max(2, int(LATEST_RISE_S * fs_hz))]).argmax()
-    positions = rise + fs_hz * np.linspace(*SHAPE_S, SHAPE_POINTS)
-    points = np.interp(positions, np.arange(len(cycle)), cycle)
-    return _normalised(points - points.mean())
+@inner
+def _extremes(values: Floats) -> tuple[float, float]:
+    low, high = np.inf, -np.inf
+    for value in values:
+        low, high = min(low, value), max(high, value)
+    return low, high
+
+
+def _shapes(cycles: Sequence[Floats], fs_hz: float) -> Floats:
+    """Each placed by its own rise, as the pulse's delay wanders."""
+    offsets, latest = fs_hz * np.linspace(*SHAPE_S, SHAPE_POINTS), int(LATEST_RISE_S * fs_hz)
+    shapes = np.full((len(cycles), SHAPE_POINTS), np.nan)
+    for shape, cycle in zip(shapes, cycles, strict=True):
+        if len(cycle) >= 3:
+            early = cycle[: max(2, latest)]
+            positions = (early[1:] - early[:-1]).argmax() + offsets
+            shape[:] = np.interp(positions, np.arange(len(cycle)), cycle)
+    return _normalised(shapes - shapes.mean(axis=1, keepdims=True))
 
 
 def _normalised(rows: Floats) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 
 from vagal.models.hrv.readings import Unmeasurable
 from vagal.models.intervals.series import Floats, IntervalSeries, Verdict
+from vagal.models.signals.filters import median_row
 from vagal.models.signals.waveform import Waveform
 
 STEP_S = 0.002
@@ -35,13 +36,14 @@ def aligned_beats(ecg: Waveform, series: IntervalSeries) -> AlignedBeats:
     peaks_s, next_s = series.end_s[chosen, None], series.end_s[chosen + 1, None]
     rr_s = series.rr_ms[chosen] / 1000
     after_s = np.arange(-BEFORE_S, min(float(np.median(rr_s)), _LONGEST_S), STEP_S)
-    level, next_level = (_sample(ecg, at + _LEVEL_S).mean(1)[:, None] for at in (peaks_s, next_s))
+    level, next_level = (ecg.at(at + _LEVEL_S).mean(1)[:, None] for at in (peaks_s, next_s))
     drift = (next_level - level) * (after_s - _LEVEL_S.mean()) / (next_s - peaks_s)
-    rows = _sample(ecg, peaks_s + after_s) - level - drift
+    rows = ecg.at(peaks_s + after_s) - level - drift
     whole = np.isfinite(rows).all(axis=1) & (np.ptp(rows, axis=1) > 0)
     if whole.sum() < LEAST_BEATS:
         raise Unmeasurable(TOO_FEW)
-    rows = _without_mains(rows[whole] / np.abs(rows[whole]).max(), after_s)
+    rows = rows[whole]
+    rows = _without_mains(rows / np.abs(rows).max(), after_s)
     alike = _alike(rows, np.abs(after_s) <= _QRS_S)
     if alike.sum() < max(LEAST_BEATS, len(rows) / 3):
         raise Unmeasurable(TOO_FEW)
@@ -61,26 +63,19 @@ def _normal_beats(series: IntervalSeries) -> np.ndarray:
     return normal[np.linspace(0, len(normal) - 1, min(len(normal), MOST_BEATS)).astype(int)]
 
 
-def _sample(ecg: Waveform, times_s: Floats) -> Floats:
-    """As `Waveform.at`, at a cost that does not grow with the excerpt."""
-    positions = (times_s - ecg.start_s) * ecg.fs_hz
-    left = np.floor(positions).astype(np.int64)
-    low, high = ecg.values.take(left, mode="clip"), ecg.values.take(left + 1, mode="clip")
-    inside = (left >= 0) & (left + 1 < len(ecg))
-    return np.where(inside, low + (positions - left) * (high - low), np.nan)
-
-
 def _without_mains(rows: Floats, after_s: Floats) -> Floats:
     """Hum is fitted away from the QRS, which has power of its own at those frequencies."""
     phases = 2 * np.pi * np.outer(_MAINS_HZ, after_s)
     hum, quiet = np.vstack([np.sin(phases), np.cos(phases)]), np.abs(after_s[1:]) > _QRS_S
-    return rows - np.diff(rows)[:, quiet] @ np.linalg.pinv(np.diff(hum)[:, quiet]) @ hum
+    steps = np.diff(hum) * quiet
+    return rows - np.diff(rows) @ np.linalg.solve(steps @ steps.T, steps).T @ hum
 
 
 def _alike(rows: Floats, in_qrs: np.ndarray) -> np.ndarray:
-    middle = np.median(rows, axis=0)
+    middle = median_row(rows)
+    usual, each = (qrs - qrs.mean(-1, keepdims=True) for qrs in (middle[in_qrs], rows[:, in_qrs]))
     with np.errstate(invalid="ignore", divide="ignore"):
-        correlations = np.corrcoef(middle[in_qrs], rows[:, in_qrs])[0, 1:]
+        correlations = each @ usual / np.sqrt((each**2).sum(axis=1) * (usual @ usual))
     distances = np.abs(rows - middle).mean(axis=1)
     near = distances <= _MOST_STRAYING * np.median(distances) + 1e-6
     return near & (correlations >= _LEAST_QRS_CORRELATION)

@@ -90,12 +90,12 @@ def _limbs(level: Floats, slope: Floats, first: int, last: int) -> list[Limb]:
     turns = np.flatnonzero(np.diff(slope > 0)) + 1
     size, limbs = np.abs(slope), []
     crests = first + 1 + np.flatnonzero(np.diff((np.diff(size[first:last]) > 0).astype(int)) < 0)
-    for start, stop in zip([0, *turns], [*turns, len(level) - 1], strict=True):
-        inside = crests[(crests >= start) & (crests < stop)]
-        if len(inside):
-            steepest = int(inside[size[inside].argmax()])
-            ends = max(start, first), min(stop, steepest + _samples(0.12))
-            limbs.append(Limb(steepest, size[steepest], stop, *level[list(ends)]))
+    edges, stretches = [0, *turns.tolist(), len(level) - 1], turns.searchsorted(crests, "right")
+    for stretch in dict.fromkeys(stretches.tolist()):
+        start, stop, inside = edges[stretch], edges[stretch + 1], crests[stretches == stretch]
+        steepest = int(inside[size[inside].argmax()])
+        ends = level[max(start, first)], level[min(stop, steepest + _samples(0.12))]
+        limbs.append(Limb(steepest, size[steepest], stop, *ends))
     return limbs
 
 

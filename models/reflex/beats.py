@@ -62,7 +62,7 @@ def require_sinus_rhythm(judged: IntervalSeries, start_s: float, end_s: float) -
 def why_unreadable(judged: IntervalSeries, start_s: float, end_s: float) -> str | None:
     """The main cause, if so much of a stretch is left out that a peak may be lost with it."""
     closes_s = judged.end_s.clip(start_s, end_s)
-    opens_s = (judged.end_s - judged.rr_ms / 1000).clip(start_s, end_s)
+    opens_s = judged.opening_s.clip(start_s, end_s)
     holes_s = np.append(opens_s[judged.kept], end_s) - np.append(start_s, closes_s[judged.kept])
     span_s, lost_s = end_s - start_s, holes_s.clip(0).sum()
     if holes_s.max() <= LONGEST_HOLE_S and lost_s <= MOST_LOST_SHARE * span_s:

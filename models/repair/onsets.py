@@ -1,13 +1,11 @@
 """Where the cycles of each kind of signal begin, as sample numbers."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from vagal.models.intervals.series import Floats
+from vagal.models.intervals.series import Floats, Positions
 from vagal.models.signals.filters import low_passed
+from vagal.models.signals.peaks import prominent_peaks
 from vagal.models.signals.waveform import Waveform, bridged
-
-Positions = NDArray[np.intp]
 
 P_LEAD_S, P_LEAD_SHARE = 0.25, 0.3  # of an interval, at fast rates
 PULSE_HZ, PULSE_REACH_S, RISE_S = 12.0, 3.0, 0.3
@@ -51,11 +49,10 @@ def _foot(rise: Floats) -> int:
 def _peaks(wave: Floats, reach: int) -> Positions:
     """Those that stand out by a share of the usual swing over `reach` samples."""
     from scipy.ndimage import median_filter
-    from scipy.signal import find_peaks
 
     starts = np.arange(0, len(wave), reach)
     swings = np.maximum.reduceat(wave, starts) - np.minimum.reduceat(wave, starts)
     # The floor keeps the ripples of a long dropout from passing as cycles.
     usual = np.maximum(median_filter(swings, SWING_BLOCK_COUNT), np.median(swings) / 2)
     least = np.repeat(SMALLEST_SHARE * usual + 1e-9, reach)[: len(wave)]
-    return find_peaks(wave, prominence=least, wlen=max(3, reach))[0]
+    return prominent_peaks(wave, least, max(3, reach))

@@ -6,10 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from vagal.models.hrv.readings import Unmeasurable
-from vagal.models.intervals.series import Floats, Mask
+from vagal.models.hrv.runs import stretches
+from vagal.models.intervals.series import Floats, Mask, Positions
 from vagal.models.repair.detection import NEIGHBOUR_COUNT, cycle_area, flag_cycles
 from vagal.models.repair.filling import pseudo_cycles
-from vagal.models.repair.onsets import Positions, breath_onsets, ecg_onsets, pressure_onsets
+from vagal.models.repair.onsets import breath_onsets, ecg_onsets, pressure_onsets
 from vagal.models.signals.waveform import Waveform
 
 # How far from the usual area and length a sound cycle may be, as a factor.
@@ -26,7 +27,7 @@ class Repair:
 
     def spans_s(self, mask: Mask) -> Floats:
         """The start and end of each stretch, one a row."""
-        return self.waveform.start_s + _stretches(mask) / self.waveform.fs_hz
+        return self.waveform.start_s + stretches(mask) / self.waveform.fs_hz
 
 
 def repair_ecg(ecg: Waveform, r_peaks_s: Floats) -> Repair:
@@ -56,7 +57,7 @@ def repair_cycles(signal: Waveform, onsets: Positions, natural_ratio: float) -> 
     middles = onsets[good] + lengths[good] / 2
     values = signal.values.copy()
     synthesised, unfilled = np.zeros((2, len(values)), np.bool_)
-    for first, last in _stretches(flagged):
+    for first, last in stretches(flagged):
         start, stop = onsets[first], onsets[last]
         if stop - start > LONGEST_FILL_S * signal.fs_hz:
             unfilled[start:stop] = True
@@ -66,7 +67,3 @@ def repair_cycles(signal: Waveform, onsets: Positions, natural_ratio: float) -> 
         values[start:stop] = baseline + pseudo_cycles(shapes[:place], shapes[place:], stop - start)
         synthesised[start:stop] = True
     return Repair(replace(signal, values=values), synthesised, unfilled)
-
-
-def _stretches(mask: Mask) -> Positions:
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)

@@ -1,0 +1,1 @@
+"""The screening model: its file, its answer and the advice that follows."""

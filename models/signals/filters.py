@@ -11,7 +11,8 @@ import numpy as np
 from vagal.models.intervals.series import Floats
 from vagal.models.signals.waveform import Waveform, bridged
 
-SPLINE_POLE = math.sqrt(3) - 2
+SPLINE_POLE = math.sqrt(3) - 2  # run both ways, it turns samples into the weights of a B-spline
+PASS_ALL = np.array([[1.0, 0, 0, 0, 0]] * 2)
 
 
 def low_passed(values: Floats, fs_hz: float, cutoff_hz: float) -> Floats:
@@ -34,7 +35,7 @@ def _filtered(values: Floats, fs_hz: float, cutoff_hz: float, pole: float) -> Fl
     if cutoff_hz < 0.45 * fs_hz:
         sections = _butterworth(math.tan(math.pi * cutoff_hz / fs_hz))
     elif pole:
-        sections = np.array([[1.0, 0, 0, 0, 0]] * 2)
+        sections = PASS_ALL
     else:
         return values.copy()
     # The signal is continued by its image through each end, for the filter to settle on.
@@ -63,6 +64,12 @@ def gaussian_smoothed(values: Floats, sd: float, slope: bool = False) -> Floats:
     taps = bell / bell.sum() * (-away / sd**2 if slope else 1)
     padded = np.concatenate((values[reach - 1 :: -1], values, values[: -reach - 1 : -1]))
     return np.convolve(padded, taps, "valid")
+
+
+def median_row(rows: Floats) -> Floats:
+    """Of finite numbers. Sorting is quicker than `np.median`."""
+    ranked = np.sort(rows, axis=0)
+    return (ranked[(len(rows) - 1) // 2] + ranked[len(rows) // 2]) / 2
 
 
 def local_median(values: Floats, count: int) -> Floats:

@@ -1,9 +1,11 @@
-"""The per-sample loops of the filters. Apart, so that reading the index table loads no Numba."""
+"""The loops over samples. Apart, so that reading the index table loads no Numba."""
 
 import numpy as np
 
-from vagal.models.intervals.compiling import compiled
+from vagal.models.compiling import compiled
 from vagal.models.intervals.series import Floats
+
+ON_SAMPLE = 1e-6  # of a sample; covers the rounding of a time
 
 
 @compiled
@@ -26,7 +28,7 @@ def spline_at(weights: Floats, positions: Floats) -> Floats:
     """The sum of cubic B-splines, one for each sample (Unser 1999)."""
     curve, last = np.empty(len(positions)), len(weights) - 1
     for i in range(len(positions)):
-        left = int(positions[i])
+        left = min(max(int(positions[i]), 0), last)
         gone = positions[i] - left
         rest = 1 - gone
         curve[i] = (
@@ -36,3 +38,18 @@ def spline_at(weights: Floats, positions: Floats) -> Floats:
             + weights[min(left + 2, last)] * gone * gone * gone
         ) / 6
     return curve
+
+
+@compiled
+def line_at(values: Floats, positions: Floats) -> Floats:
+    """NaN beyond the ends. A position on a sample takes it, even beside a NaN."""
+    line = np.empty(len(positions))
+    for i in range(len(positions)):
+        line[i] = np.nan
+        if -ON_SAMPLE <= positions[i] <= len(values) - 1 + ON_SAMPLE and len(values):
+            left = min(int(positions[i] + ON_SAMPLE), len(values) - 1)
+            line[i] = values[left]
+            gone = positions[i] - left
+            if gone > ON_SAMPLE and left + 1 < len(values):
+                line[i] += gone * (values[left + 1] - values[left])
+    return line

@@ -29,11 +29,15 @@ class Waveform:
 
     def at(self, times_s: Floats) -> Floats:
         """Linearly interpolated; NaN in a gap and beyond the ends."""
-        return np.interp(times_s, self.times_s, self.values, left=np.nan, right=np.nan)
+        from vagal.models.signals.loops import line_at
+
+        positions = (times_s - self.start_s) * self.fs_hz
+        values = np.ascontiguousarray(self.values, dtype=np.float64)
+        return line_at(values, positions.ravel()).reshape(positions.shape)
 
 
 def bridged(values: Floats) -> Floats:
-    """With straight lines across the missing samples, so that a filter can run."""
+    """With straight lines across missing samples, so that a filter can run. No copy if whole."""
     present = np.isfinite(values)
     if present.all():
         return values

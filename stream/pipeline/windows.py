@@ -17,7 +17,7 @@ from vagal.models.intervals.cleaning import clean
 from vagal.models.intervals.rhythm import Rhythm, judge_rhythm, mark_fibrillation, unfit_reason
 from vagal.models.intervals.series import IntervalSeries, Verdict
 from vagal.models.screening.advice import ADVISED_ON, advice_for
-from vagal.models.screening.classifier import load_classifier
+from vagal.models.screening.classifier import Classification, load_classifier
 from vagal.models.signals.window import WindowSignals
 from vagal.stream.events import Screening, Window
 from vagal.stream.pipeline.feet import good_feet_s
@@ -85,9 +85,9 @@ class WindowAssessor:
         if reason is None:
             values = self._as_the_model_learnt(values, signals, marked)
         reason = reason or self._missing_input(values)
-        screening = self.screen(job.source, job.end_s, values.features, reason, job.from_pulse)
-        normal_class = self.classifier.normal_class
-        abnormal = normal_class is not None and screening.label not in (None, normal_class)
+        result, reason_if_none = self._classify(values.features, reason, job.from_pulse)
+        screening = self._screening(job.source, job.end_s, values.features, result, reason_if_none)
+        abnormal = result is not None and result.abnormal
         return Assessment(window, screening, abnormal, unfit, None if reason else values.features)
 
     def failed(self, job: WindowJob, reason: str) -> Assessment:
@@ -155,9 +155,27 @@ class WindowAssessor:
         reason: str | None,
         from_pulse: bool = False,
     ) -> Screening:
-        result = None if reason else self.classifier.classify(features, self.settings.age_years)
-        if result and from_pulse and result.label == self.classifier.normal_class:
-            result, reason = None, PULSE_CANNOT_CLEAR
+        return self._screening(source, t_s, features, *self._classify(features, reason, from_pulse))
+
+    def _classify(
+        self, features: Mapping[str, float], reason: str | None, from_pulse: bool
+    ) -> tuple[Classification | None, str | None]:
+        """The model's answer, or why there is none."""
+        if reason:
+            return None, reason
+        result = self.classifier.classify(features, self.settings.age_years)
+        if from_pulse and result.label == self.classifier.normal_class:
+            return None, PULSE_CANNOT_CLEAR
+        return result, None
+
+    def _screening(
+        self,
+        source: str,
+        t_s: float,
+        features: Mapping[str, float],
+        result: Classification | None,
+        reason: str | None,
+    ) -> Screening:
         return Screening(
             source=source,
             t_s=t_s,

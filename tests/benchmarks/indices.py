@@ -1,9 +1,8 @@
-"""Speed of the indices beside NeuroKit2, agreement with other programs, and the cost of holes.
+"""Agreement of the indices with other programs, and the cost of holes.
 
 Run as `python -m tests.benchmarks.indices`. The figures are in docs/hrv-methods.md.
 """
 
-import time
 from collections import defaultdict
 
 import numpy as np
@@ -13,7 +12,6 @@ from tests.models.hrv.references import features, healthy_rr, neurokit_hrv, reje
 from tests.shared import DATA
 from vagal.models.hrv.bands import band_indices, band_power
 from vagal.models.hrv.spectrum import SpectrumSettings, welch_density
-from vagal.models.indices.table import DEFAULT_FAMILIES, FAMILIES, REGISTRY
 from vagal.models.intervals.series import IntervalSeries
 
 PEAKS = [f"imf{number}_peak_db" for number in (1, 2, 3, 4)]
@@ -29,33 +27,6 @@ NEUROKIT_OTHER_DEFINITION = {
     "correlation_dimension": "CD",
     "shannon_entropy_bits": "ShanEn",
 }
-
-
-def mean_ms(work, recordings):
-    work(recordings[0])  # imports and compiles
-    start = time.process_time()
-    for rr_ms in recordings:
-        work(rr_ms)
-    return 1000 * (time.process_time() - start) / len(recordings)
-
-
-def show_speed(recordings):
-    from PyEMD import EMD
-
-    peer_ms = mean_ms(neurokit_hrv, recordings)
-    print(f"Process time for five minutes; NeuroKit2's hrv takes {peer_ms:.0f} ms")
-    groups = {family: (family,) for family in FAMILIES}
-    groups["default HRV"] = tuple(family for family in DEFAULT_FAMILIES if family != "emd")
-    groups["default HRV and complexity"] = (*groups["default HRV"], "complexity")
-    groups["default, with EMD"] = DEFAULT_FAMILIES
-    for title, families in groups.items():
-        ours_ms = mean_ms(lambda rr, families=families: features(rr, *families), recordings * 5)
-        print(f"  {title:28}{ours_ms:7.2f} ms{peer_ms / ours_ms:7.0f} times faster")
-    plain_ms = mean_ms(lambda rr: EMD().emd(rr / 1000, max_imf=4), recordings)
-    print(f"  plain PyEMD, sifting alone: {plain_ms:.1f} ms")
-    week_ms = np.resize(np.concatenate(recordings), 700_000)
-    whole = [name for name, family in REGISTRY.items() if family.whole_recording]
-    print(f"  700,000 beats, {whole}: {mean_ms(lambda rr: features(rr, *whole), [week_ms]):.0f} ms")
 
 
 def show_differences(title, pairs):
@@ -150,7 +121,6 @@ def main():
             rr, rng.integers(0, len(rr) - width, (count, 1)) + np.arange(width)
         )
 
-    show_speed(recordings[:20])
     show_differences("Kubios 2.2", kubios_pairs())
     show_differences("PhysioNet Cardiovascular Signal Toolbox", toolbox_pairs())
     show_differences("NeuroKit2", neurokit_pairs(recordings[:20]))

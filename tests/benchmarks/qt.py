@@ -3,7 +3,6 @@
 Run as `python -m tests.benchmarks.qt`. Every figure in docs/qt.md comes from here.
 """
 
-import time
 from unittest.mock import patch
 
 import numpy as np
@@ -106,11 +105,6 @@ def main():
             found = analyze(ecg.values, Settings(signal="ecg", fs_hz=fs_hz))
             errors_ms.append(found.features.get("qt_ms", np.nan) - true_ms)
     show("simulator", errors_ms)
-    ecg, series, _ = simulated(PROFILES["healthy"], 500, 300)
-    started_s = time.process_time()
-    for _ in range(100):
-        qt_indices(ecg, series)
-    print(f"{10 * (time.process_time() - started_s):.1f} ms of CPU for a window of 300 s")
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import numpy as np
 
 from vagal.models.dynamics.symbols import BINARY, TERNARY, Alphabet, joint_shares
 from vagal.models.hrv.readings import Readings
+from vagal.models.hrv.time_domain import shannon_bits
 from vagal.models.indices.families.parts import (
     PAIRS,
     SERIES,
@@ -33,7 +34,6 @@ def measure(method: str, alphabet: Alphabet, signals: WindowSignals) -> Readings
 
 def _read(pair: tuple[str, str], alphabet: Alphabet, signals: WindowSignals) -> Readings:
     from vagal.models.coupling.series import track
-    from vagal.models.hrv.entropy import shannon_bits
 
     shares = joint_shares({name: track(signals, name).values for name in pair}, alphabet)
     with_totals = np.column_stack((shares, shares.sum(axis=1)))

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+from scipy import signal
 
-from vagal.models.baroreflex.alpha import alpha_indices
+from vagal.models.baroreflex.alpha import SEGMENT, alpha_indices, spectra_and_coherence
 from vagal.models.intervals.series import IntervalSeries
 
 T_S = 0.8 * np.arange(375)
@@ -18,6 +19,14 @@ def test_a_few_faulty_pulses_change_little_and_many_withhold_it():
     few, many = (np.where(np.arange(375) % 60 < n, np.nan, SYSTOLIC_MMHG) for n in (2, 20))
     assert alpha_indices(few, SERIES) == pytest.approx({"lf": 10, "hf": 5}, rel=0.1)
     assert "too few" in alpha_indices(many, SERIES)["lf"]
+
+
+def test_spectra_and_coherence_match_scipy():
+    both = np.random.default_rng(0).normal(size=(2, 1190)).cumsum(axis=0).cumsum(axis=1)
+    freq_hz, density, coherence = spectra_and_coherence(both)
+    options = {"fs": 4, "nperseg": SEGMENT, "detrend": "linear"}
+    np.testing.assert_allclose(density, signal.welch(both, **options)[1])
+    np.testing.assert_allclose((freq_hz, coherence), signal.coherence(*both, **options))
 
 
 def test_unrelated_series_are_seldom_coherent():

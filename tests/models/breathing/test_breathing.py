@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.signal import periodogram
 
 from tests.benchmarks.breathing import DERIVED, MEASURED, errors_per_min
 from tests.models.signals.recordings import bidmc, measured, recorded, signals_of
 from vagal.devices.chunks import Signal
+from vagal.models.breathing import derived
 from vagal.models.breathing.breaths import find_breaths
 from vagal.models.breathing.volume import lung_volume
 from vagal.models.indices.flags import flags_for
@@ -102,6 +104,15 @@ def test_a_strap_derives_the_simulated_rate(rate, source):
     )
     true_rate = 60 / np.mean([breath.duration_s for breath in step.breaths])
     assert measured(signals, "derived_breathing")[DERIVED] == pytest.approx(true_rate, abs=1)
+
+
+def test_segment_spectra_match_scipy():
+    segments = np.random.default_rng(0).normal(size=(2, 5, derived.SEGMENT)).cumsum(axis=-1)
+    freq_hz, power = derived.segment_spectra(segments, 0.6)
+    their_hz, theirs = periodogram(segments, derived.GRID_HZ, "hann", 1024, "linear")
+    assert freq_hz == pytest.approx(their_hz[their_hz <= 0.6])
+    scale = power[..., 1:] / theirs[..., 1 : len(freq_hz)]
+    np.testing.assert_allclose(scale, scale.mean())
 
 
 def test_nothing_is_derived_while_breathing_is_measured():

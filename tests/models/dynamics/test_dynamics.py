@@ -12,8 +12,8 @@ from vagal.models.dynamics.poincare import plot_indices
 from vagal.models.dynamics.points import lag_plot, pair_plot
 from vagal.models.dynamics.segments import strip_shares
 from vagal.models.dynamics.symbols import BINARY, TERNARY, joint_shares
-from vagal.models.hrv.entropy import shannon_bits
 from vagal.models.hrv.readings import Unmeasurable
+from vagal.models.hrv.time_domain import shannon_bits
 
 BEATS = np.arange(4000.0)
 

@@ -19,10 +19,15 @@ def peaks_db(rr_ms):
     return np.array([ours[name] for name in PEAKS])
 
 
+def of_one_mode(mode_ms, radius_ms):
+    found = mode_features(mode_ms[None], np.ones(len(mode_ms) - 1, bool), np.array([radius_ms]))
+    return {name: reading for name, (reading,) in found.items()}
+
+
 @pytest.mark.parametrize("cycles", [17, 41, 117])
 def test_closed_forms_of_a_sine(cycles):
     amplitude, angle = 30, 2 * np.pi * cycles / 400
-    ours = mode_features(amplitude * np.sin(angle * np.arange(400)), np.ones(399, bool), 20)
+    ours = of_one_mode(amplitude * np.sin(angle * np.arange(400)), 20)
     assert ours["asr_area_ms2"] == pytest.approx(np.pi * amplitude**2)
     assert ours["power_ms2"] == pytest.approx(amplitude**2 / 2, rel=0.005)
     sodp = 12 * np.pi * amplitude**2 * np.sin(angle / 2) ** 2 * np.sin(angle)
@@ -35,7 +40,7 @@ def test_ctm_and_cv_of_a_swelling_sine():
     beat = np.arange(400)
     amplitude = 10 * (1 + 0.5 * np.sin(2 * np.pi * beat / 200))
     # At a quarter cycle a beat the difference plot is a circle of radius amplitude * sqrt(2).
-    ours = mode_features(amplitude * np.sin(np.pi / 2 * beat), np.ones(399, bool), 12.5 * 2**0.5)
+    ours = of_one_mode(amplitude * np.sin(np.pi / 2 * beat), 12.5 * 2**0.5)
     assert ours["ctm_pct"] == pytest.approx(100 * 2 / 3, abs=1)
     assert ours["amplitude_cv_pct"] == pytest.approx(50 / 2**0.5, rel=0.01)
 

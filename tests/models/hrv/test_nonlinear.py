@@ -5,6 +5,7 @@ import pytest
 
 from tests.models.hrv.references import features, rejecting
 from vagal.models.hrv.complexity import multiscale_entropy
+from vagal.models.hrv.runs import templates
 from vagal.models.hrv.time_domain import HISTOGRAM_BIN_MS
 
 
@@ -55,6 +56,16 @@ def test_no_template_spans_a_rejected_interval():
     assert ours["sampen"] == 0
     assert list(multiscale_entropy(series, range(2, 4), tolerance_ms=5)) == [0, 0]
     assert "mse_long_sum" not in ours  # 60 beats in a row are nowhere to be had
+
+
+def test_approximate_entropy_of_a_broken_series_by_its_definition():
+    series = rejecting(white_ms(300), [1, 40, 43, 100, 101, 297])
+    tolerance_ms, phi = 0.2 * series.nn_ms.std(ddof=1), []
+    for length in (2, 3):
+        rows = templates(series.nn_ms, series.adjacent, length)
+        close = np.abs(rows[:, None] - rows).max(axis=-1) < tolerance_ms
+        phi.append(np.log(close.mean(axis=1)).mean())
+    assert features(series, "entropy")["apen"] == pytest.approx(phi[0] - phi[1])
 
 
 def test_multiscale_entropy_pools_the_matches_of_every_cut():

@@ -33,3 +33,27 @@ import vagal.models.indices.compute, vagal.models.indices.norms
 print(sorted({"scipy", "numba", "PyEMD"} & set(sys.modules)))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
+
+
+def test_a_default_window_with_every_signal_loads_nothing_slow():
+    script = """
+import sys
+import numpy as np
+from vagal.models.indices.compute import measure_window
+from vagal.models.indices.table import DEFAULT_FAMILIES
+from vagal.models.intervals.series import IntervalSeries
+from vagal.models.signals.waveform import Waveform
+from vagal.models.signals.window import WindowSignals
+
+series = IntervalSeries.from_rr(800 + 30 * np.sin(np.arange(375)))
+t_s = np.arange(0, 300, 0.004)
+phase = np.interp(t_s, series.end_s, np.arange(375)) % 1
+ecg, pressure, chest = np.exp(-900 * phase**2), 100 + 20 * np.sin(6.28 * phase), np.sin(1.5 * t_s)
+ecg, pressure, chest = (Waveform(0, 250, values) for values in (ecg, pressure, chest))
+for others in ({}, {"pressure": pressure, "respiration": chest}):
+    values = measure_window(WindowSignals(series, ecg=ecg, **others), DEFAULT_FAMILIES)
+assert {"imf1_peak_db", "breathing_rate_per_min"} < values.features.keys()
+slow = {"scipy.signal", "scipy.stats", "scipy.interpolate", "PyEMD", "pandas", "sklearn"}
+print(sorted(slow & set(sys.modules)))
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"

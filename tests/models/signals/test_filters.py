@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage, signal
 
-from vagal.models.signals.filters import gaussian_smoothed, low_passed, low_passed_at
+from vagal.models.signals.filters import gaussian_smoothed, low_passed, low_passed_at, median_row
 from vagal.models.signals.waveform import Waveform
 
 
@@ -40,3 +40,9 @@ def test_beyond_the_ends_the_signal_is_held():
 def test_gaussian(count, sd, slope):
     theirs = ndimage.gaussian_filter1d(noise(count), sd, order=int(slope))
     np.testing.assert_allclose(gaussian_smoothed(noise(count), sd, slope), theirs, atol=1e-10)
+
+
+@given(st.integers(1, 40))
+def test_median_row(count):
+    rows = noise(3 * count).reshape(count, 3)
+    assert median_row(rows) == pytest.approx(np.median(rows, axis=0))

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, ParamSpec, TypeVar, cast
 
 from numba import njit
+from numba.extending import register_jitable
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
@@ -21,3 +22,8 @@ def compiled(function: Callable[_P, _R], **options: Any) -> Callable[_P, _R]:
         return cast("Callable[_P, _R]", _jit(function, cache=True, **options))
     except RuntimeError:  # no folder to keep a cache in
         return cast("Callable[_P, _R]", _jit(function, **options))
+
+
+def inner(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """For what only compiled code calls. It needs no entry from Python, so it compiles sooner."""
+    return register_jitable(error_model="numpy")(function)

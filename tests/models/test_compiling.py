@@ -1,6 +1,6 @@
 from numba.core.caching import CacheImpl
 
-from vagal.models.intervals.compiling import compiled
+from vagal.models.compiling import compiled
 
 
 def test_a_loop_compiles_where_no_cache_folder_is_writable(monkeypatch):
