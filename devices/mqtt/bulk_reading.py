@@ -1,12 +1,13 @@
-"""Empties the socket in large reads, and has the library parse from memory.
+"""Empties the socket in large reads, and parses from memory.
 
-Left alone, it spends four system calls and a turn of the event loop on every message. In a burst
-the broker then overflows and discards, and each call has to win the interpreter back from the
-window maths. This needs two private names of the libraries, and stands aside if they are gone.
+Left alone, the library spends four system calls and a turn of the event loop on every message. In
+a burst the broker then overflows and discards. This needs three private names of the libraries,
+and stands aside if they are gone.
 """
 
 import asyncio
 import ssl
+from collections.abc import Callable
 from typing import Any
 
 import aiomqtt
@@ -15,7 +16,12 @@ MOST_BUFFERED_BYTES = 64_000_000
 READ_BYTES = 262_144
 # Messages parsed before other tasks get their turn. Each is timed as it is parsed, so one that is
 # left for a later turn looks late, and its sender as if it had paused.
-TURN_COUNT = 5000
+LIBRARY_TURN_COUNT = 5000
+PLAIN_TURN_COUNT = 200_000
+GATHER_S = 0.01  # between reads, since a turn of the loop costs more than a message
+PLAIN_PUBLISH = 0x30  # MQTT 3.1.1, section 3.3.1: QoS 0, not retained
+
+Put = Callable[[str, bytes], None]
 
 
 class _Buffer:
@@ -45,26 +51,59 @@ class _Buffer:
         del self._bytes[:count]
         return block
 
+    def take_plain(self, put: Put, most_count: int) -> int:
+        """The whole, plain messages under 16 kB at the front, at a tenth of the library's cost."""
+        held, size, start, count = self._bytes, len(self._bytes), 0, 0
+        while count < most_count and start + 5 <= size and held[start] == PLAIN_PUBLISH:
+            length, topic_at = held[start + 1], start + 4
+            if length > 127:
+                if held[start + 2] > 127:
+                    break
+                length, topic_at = length - 128 + 128 * held[start + 2], start + 5
+            end = topic_at - 2 + length
+            payload_at = topic_at + 256 * held[topic_at - 2] + held[topic_at - 1]
+            if not topic_at < payload_at <= end <= size:
+                break
+            put(held[topic_at:payload_at].decode(), bytes(held[payload_at:end]))
+            start, count = end, count + 1
+        del held[:start]
+        return count
 
-async def read_in_bulk(client: aiomqtt.Client) -> None:
-    """Until cancelled. The client notices a closed connection as it would by itself."""
+
+async def read_in_bulk(client: aiomqtt.Client, put_plain: Put | None = None) -> None:
+    """Until cancelled. The client notices a closed connection as it would by itself.
+
+    With `put_plain`, most messages of QoS 0 that are not retained go there and not to the client.
+    """
     paho: Any = getattr(client, "_client", None)
-    if hasattr(paho, "_sock_recv") and (sock := paho.socket()):
-        buffer, readable = _Buffer(sock), asyncio.Event()
+    if hasattr(paho, "_sock_recv") and hasattr(paho, "_in_packet") and (sock := paho.socket()):
+        buffer, readable, loop = _Buffer(sock), asyncio.Event(), asyncio.get_running_loop()
         paho._sock_recv = buffer.recv
-        asyncio.get_running_loop().add_reader(sock.fileno(), readable.set)
+        descriptor = sock.fileno()
+
+        def wake() -> None:
+            loop.remove_reader(descriptor)
+            readable.set()
+
+        loop.remove_reader(descriptor)
         while paho.socket():
-            readable.clear()
             buffer.fill()
-            _parse(paho, buffer)
-            await (asyncio.sleep(0) if buffer else readable.wait())
+            _parse(paho, buffer, put_plain)
+            await asyncio.sleep(0 if buffer else GATHER_S)
+            if paho.socket() and not buffer:
+                readable.clear()
+                loop.add_reader(descriptor, wake)
+                await readable.wait()
     await asyncio.Future()
 
 
-def _parse(paho: Any, buffer: _Buffer) -> None:
+def _parse(paho: Any, buffer: _Buffer, put_plain: Put | None = None) -> None:
+    plain_count = PLAIN_TURN_COUNT
     try:
-        for _ in range(TURN_COUNT):
-            if not buffer or paho.loop_read():
+        for _ in range(LIBRARY_TURN_COUNT):
+            if put_plain and paho._in_packet["command"] == 0:  # it is not inside a packet
+                plain_count -= buffer.take_plain(put_plain, plain_count)
+            if not buffer or not plain_count or paho.loop_read():
                 return
     except Exception as error:
         raise aiomqtt.MqttError("The broker sent what is not MQTT.") from error

@@ -4,7 +4,6 @@ import asyncio
 import time
 from collections import deque
 from collections.abc import AsyncGenerator, Callable
-from contextlib import suppress
 
 from vagal.devices.chunks import Chunk, Link, Notice
 from vagal.devices.live.timeline import Timeline
@@ -71,9 +70,9 @@ class TopicInbox:
         if self._failure:
             return
         self._filled.clear()
-        with suppress(TimeoutError):
-            async with asyncio.timeout(RECHECK_S if self._decoder.is_waiting else None):
-                await self._filled.wait()
+        if self._decoder.is_waiting:
+            asyncio.get_running_loop().call_later(RECHECK_S, self._filled.set)
+        await self._filled.wait()
 
     def _pop(self) -> tuple[bytes, float] | Notice:
         item = self._queue.popleft()

@@ -89,7 +89,7 @@ class _Subscription:
             )
         self._has_worked, self._last_cause = True, ""
         self._tell(Notice(link=Link.CONNECTED))
-        await read_in_bulk(client)
+        await read_in_bulk(client, self._put)
 
     def _take(self, message: aiomqtt.Message) -> None:
         if not message.retain:

@@ -33,13 +33,10 @@ class Place:
     settings: Settings
     bed: Bed
     assessor: WindowAssessor
+    is_patient: bool  # or else a wildcard
     wildcard: str | None = None  # the name of the one that it turned up under
     runner: BedRunner | None = None
     task: "asyncio.Task[None] | None" = None
-
-    @property
-    def is_patient(self) -> bool:
-        return not isinstance(self.opened.source, SourceGroup)
 
 
 class Roster:
@@ -64,11 +61,12 @@ class Roster:
 
     def add(self, opened: Opened, wildcard: str | None = None) -> Place:
         name, settings = opened.source.name, opened.settings or self._settings
-        lead_s = 0
-        if not isinstance(opened.source, Playback | SourceGroup):
+        lead_s, is_patient = 0, not isinstance(opened.source, SourceGroup)
+        if is_patient and not isinstance(opened.source, Playback):
             lead_s = next(self._live_numbers) // IN_STEP_COUNT * STAGGER_S % int(WINDOW_STEP_S)
         bed = Bed(name, settings, lead_s=lead_s)
-        place = self.places[name] = Place(opened, settings, bed, WindowAssessor(settings), wildcard)
+        place = Place(opened, settings, bed, WindowAssessor(settings), is_patient, wildcard)
+        self.places[name] = place
         if opened.origin:
             self._origins.add(opened.origin)
         if len(self.places) > THREADED_COUNT:
