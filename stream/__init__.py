@@ -33,13 +33,23 @@ __all__ = [
     "monitor",
 ]
 
-_MODULES = ("errors", "events", "settings", "analysis.batch", "running.monitor")
+_NAMES_BY_MODULE = {
+    "vagal.devices.errors": ("SourceError",),
+    "vagal.models.errors": ("ModelError",),
+    "vagal.models.hrv.spectrum": ("SpectrumSettings",),
+    "vagal.stream.alarms.limits": ("AlarmLimits",),
+    "vagal.stream.analysis.batch": ("analyze",),
+    "vagal.stream.analysis.result": ("Analysis",),
+    "vagal.stream.errors": ("SettingsError",),
+    "vagal.stream.events": ("Alarm", "Beat", "Event", "Screening", "Status", "Window"),
+    "vagal.stream.running.monitor": ("monitor",),
+    "vagal.stream.settings": ("Settings",),
+}
 
 
 def __getattr__(name: str) -> object:
     """Import on first use, so that `vagal --help` need not wait for numpy."""
-    if name in __all__:
-        for module_name in _MODULES:
-            if found := getattr(import_module(f"{__name__}.{module_name}"), name, None):
-                return found
+    for module_name, names in _NAMES_BY_MODULE.items():
+        if name in names:
+            return getattr(import_module(module_name), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,5 +1,7 @@
 """Numbers, times and results in words, for every place that shows them."""
 
+import shutil
+
 from vagal.models.indices.table import INDICES
 from vagal.stream.events import Priority, Screening
 
@@ -9,12 +11,31 @@ CLASS_MEANINGS = {
     "estCAN": "like established cardiac autonomic neuropathy",
 }
 MARKS = {Priority.HIGH: "***", Priority.MEDIUM: "**", Priority.LOW: "*"}
+SEXES = {"f": "female", "m": "male"}
+REST_INDICES = ("mean_hr_bpm", "sdnn_ms", "rmssd_ms", "brs_seq_ms_per_mmhg")  # where few fit
 SHOWN_DRIVER_COUNT = 3
+WIDEST_COLUMNS = 100
 
 
 def printable(text: str) -> str:
     """Text from a file or device with nothing left in it that a terminal would obey."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def text_width() -> int:
+    """For prose in the terminal."""
+    return min(shutil.get_terminal_size().columns - 1, WIDEST_COLUMNS)
+
+
+def words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def title_of(name: str) -> str:
+    """An index's label and unit. Any other name stays as it is."""
+    if index := INDICES.get(name):
+        return f"{index.label} ({index.unit})" if index.unit else index.label
+    return name
 
 
 def clock_time(t_s: float) -> str:

@@ -19,7 +19,9 @@ from vagal.devices.files.text.numbers import is_number
 TABLE_BYTES = 500 * 10**6
 _SAVE_AGAIN = "Save it as CSV or xlsx."
 _SEPARATORS = "\t;|,"
-_FORMULA = re.compile(r"'*\s*[=+\-@]")
+# A spreadsheet in another locale may begin a new cell after any of these.
+_CELL_START = r"(^|[;\t\r\n])"
+_FORMULA = r"""(?='*(?:[^\S\t\r\n]|")*[=+\-@\uff1d\uff0b\uff0d\uff20])"""  # full-width too
 _PLAIN_NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?([eE][-+]?\d+)?")
 
 
@@ -29,9 +31,13 @@ class Row(NamedTuple):
 
 
 def as_text(cell: str) -> str:
+    """On one line, and guarded."""
+    return guarded(" ".join(re.split(r"[\x00-\x1f\x7f]+", cell)).strip())
+
+
+def guarded(cell: str) -> str:
     """With an apostrophe before what a spreadsheet would run. Reading takes it off again."""
-    cell = " ".join(re.split(r"[\x00-\x1f\x7f]+", cell)).strip()
-    return f"'{cell}" if _FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell) else cell
+    return cell if _PLAIN_NUMBER.fullmatch(cell) else re.sub(_CELL_START + _FORMULA, r"\1'", cell)
 
 
 def read_rows(path: Path) -> tuple[list[Row], bool]:
@@ -144,4 +150,4 @@ def _filled(rows: Iterable[list[str]], first: int) -> list[Row]:
 def _unguarded(cell: str) -> str:
     if cell.startswith('="') and cell.endswith('"'):  # how exporters keep leading zeros
         return cell[2:-1]
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    return re.sub(f"{_CELL_START}'{_FORMULA}", r"\1", cell) if "'" in cell else cell

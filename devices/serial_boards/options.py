@@ -1,10 +1,10 @@
 """What `serial:PORT?protocol=text&fs=360` asks for."""
 
-import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from urllib.parse import parse_qsl, unquote
 
+from vagal.devices.bounds import number_within
 from vagal.devices.chunks import Signal
 from vagal.devices.errors import SourceError
 from vagal.devices.files.hints import Hints
@@ -77,11 +77,7 @@ def read_baud(given: dict[str, str]) -> int | None:
 
 
 def _read_number(key: str, value: str | float, lowest: float, highest: float) -> float:
-    try:
-        number = float(value)
-    except ValueError:
-        number = math.nan
-    if not lowest <= number <= highest:
+    if (number := number_within(value, lowest, highest)) is None:
         raise SourceError(
             f"For a serial board, {key} must be a number from {lowest:.0f} to {highest:.0f}, "
             f"not '{value}'."

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
+from vagal.devices.bounds import number_within
 from vagal.devices.chunks import Samples, Signal
 from vagal.devices.errors import SourceError
 from vagal.devices.recording import Channel, Recording
@@ -95,11 +96,7 @@ def _seed(text: str) -> int:
 
 
 def _rate_hz(text: str) -> float:
-    try:
-        fs_hz = float(text)
-    except ValueError:
-        fs_hz = math.nan
-    if not _LOWEST_HZ <= fs_hz <= _HIGHEST_HZ:
+    if (fs_hz := number_within(text, _LOWEST_HZ, _HIGHEST_HZ)) is None:
         raise SourceError(
             f"The simulator's fs is an ECG rate from {_LOWEST_HZ:g} to {_HIGHEST_HZ:g} Hz, "
             f"not {text!r}. Try fs=250."

@@ -1,12 +1,12 @@
 """`vagal agree`."""
 
-import json as jsonlib
 from pathlib import Path
 from typing import Annotated
 
 from cyclopts import Parameter
 
-from vagal.stream.cli.compare import Json, Report
+from vagal.stream.cli.options import Json, Report
+from vagal.stream.cli.printing import print_json
 
 
 def agree(
@@ -30,17 +30,16 @@ def agree(
     from vagal.stream.cohort.agree.agreeing import compare_tables
     from vagal.stream.cohort.agree.wording import print_agreement
     from vagal.stream.cohort.columns import listed
-    from vagal.stream.cohort.writing import check_output
     from vagal.stream.report.page.saving import checked_report_path, save_page
 
     if report:
-        check_output("--report", report := checked_report_path(report), [first, second])
+        report = checked_report_path(report, [first, second])
     result = compare_tables(read_table(first), read_table(second), listed(key), listed(columns))
     if report:
         from vagal.stream.cohort.agree.report import agreement_page
 
         save_page(report, agreement_page(result))
     if json:
-        print(jsonlib.dumps(result.to_dict(), allow_nan=False))
+        print_json(result.to_dict())
     else:
         print_agreement(result)

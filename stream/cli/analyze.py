@@ -1,24 +1,24 @@
 """`vagal analyze`."""
 
-import json as jsonlib
-import sys
 from typing import Annotated
 
 from cyclopts import Parameter
 
 from vagal.stream.cli.options import (
     AnalysisOptions,
+    Json,
     PersonOptions,
     SignalOptions,
     build_settings,
 )
+from vagal.stream.cli.printing import print_json, say
 
 
 def analyze(
     file: Annotated[str, Parameter(help="A recording, or sim:PROFILE.")],
     /,
     *,
-    json: Annotated[bool, Parameter(help="Print one JSON object in place of the table.")] = False,
+    json: Json = False,
     report: Annotated[
         str | None, Parameter(help="Also write a report with plots, such as report.html.")
     ] = None,
@@ -37,7 +37,6 @@ def analyze(
     from vagal.stream.pipeline.windows import WindowAssessor
     from vagal.stream.report.page.saving import checked_report_path, save_page
     from vagal.stream.sources import with_stored_details
-    from vagal.stream.wording import printable
 
     settings = with_stored_details(file, build_settings(signal, person, analysis))
     report_path = None if report is None else checked_report_path(report)
@@ -46,7 +45,7 @@ def analyze(
         result = run(file, WindowAssessor(settings), progress)
     try:
         if json:
-            print(jsonlib.dumps(result.to_dict(), allow_nan=False))
+            print_json(result.to_dict())
         else:
             print_analysis(result, settings)
     finally:  # neither output is lost to a failure of the other
@@ -54,4 +53,4 @@ def analyze(
             from vagal.stream.report.analysis import analysis_report
 
             save_page(report_path, analysis_report(result, settings))
-            print(f"Report: {printable(str(report_path))}", file=sys.stderr)
+            say(f"Report: {report_path}")

@@ -1,13 +1,12 @@
 """`vagal compare`."""
 
-import json as jsonlib
 from pathlib import Path
 from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
-Json = Annotated[bool, Parameter(help="Print one JSON object in place of the table.")]
-Report = Annotated[Path | None, Parameter(help="Also write a page with plots: FILE.html.")]
+from vagal.stream.cli.options import Json, Report
+from vagal.stream.cli.printing import print_json
 
 
 def compare(
@@ -51,11 +50,10 @@ def compare(
     from vagal.stream.cohort.compare.comparing import compare_groups
     from vagal.stream.cohort.compare.result import Plan
     from vagal.stream.cohort.compare.wording import print_comparison
-    from vagal.stream.cohort.writing import check_output
     from vagal.stream.report.page.saving import checked_report_path, save_page
 
     if report:
-        check_output("--report", report := checked_report_path(report), [table])
+        report = checked_report_path(report, [table])
     plan = Plan(
         label=label,
         groups=listed(groups),
@@ -74,6 +72,6 @@ def compare(
 
             save_page(report, comparison_page(result))
     if json:
-        print(jsonlib.dumps(result.to_dict(), allow_nan=False))
+        print_json(result.to_dict())
     else:
         print_comparison(result)

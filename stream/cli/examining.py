@@ -1,6 +1,5 @@
 """Run the examination that `vagal screen` was asked for, and hand over its result."""
 
-import json
 import math
 import sys
 from contextlib import redirect_stdout, suppress
@@ -15,6 +14,7 @@ from vagal.simulators.physiology.examinee import Examinee
 from vagal.simulators.physiology.recording import parse_simulation
 from vagal.stream.cli.event_loop import run
 from vagal.stream.cli.output_options import OutputOptions, build_outputs
+from vagal.stream.cli.printing import print_json, say
 from vagal.stream.cli.prompts import settle_straps
 from vagal.stream.cli.screen_request import Request
 from vagal.stream.errors import SettingsError
@@ -32,7 +32,6 @@ from vagal.stream.sources import SIMULATION_PREFIX, Opened, is_stored, open_sour
 from vagal.stream.store.database import StoreError
 from vagal.stream.store.recorder import Recorder
 from vagal.stream.store.replay import find_recording
-from vagal.stream.wording import printable
 
 STOPPED = "Stopped. Breathe normally, and sit or lie down if you feel dizzy."
 
@@ -78,7 +77,7 @@ def _conduct(request: Request, plan: Plan, findings: Findings) -> None:
     finally:  # whatever ended it, what was measured is handed over
         if session.has_begun:
             if plan.mode is Mode.GUIDED and not findings.finished:
-                _say(STOPPED)
+                say(STOPPED)
             origin = Origin(opened.source.name, opened.description, started_at, session.now_s)
             recording_id = recorder.recording_ids.get(opened.source.name)
             result = conclude(findings, plan, request.settings, origin)
@@ -87,7 +86,7 @@ def _conduct(request: Request, plan: Plan, findings: Findings) -> None:
     if session.has_begun:
         return
     if plan.mode is Mode.GUIDED and not request.json:
-        _say("Stopped before anything was measured.")
+        say("Stopped before anything was measured.")
     else:
         raise SourceError("It ended before there was a good signal, so there is no result.")
 
@@ -135,7 +134,7 @@ def _hand_over(
     stored = person_id and keeper.store(person_id, told, recording_id)
     try:
         if request.json:
-            print(json.dumps(result.to_dict(), allow_nan=False), flush=True)
+            print_json(result.to_dict())
         else:
             print_examination(result)
     finally:  # the terminal may be gone
@@ -144,15 +143,10 @@ def _hand_over(
             request.json or result.simulated or result.mode == Mode.RECORDED
         )
         if stored:
-            _say(f"\nSaved in the record of {person_id}.")
+            say(f"\nSaved in the record of {person_id}.")
         if (request.report or unasked) and (page := keeper.write_page(request.report)):
-            _say(f"\nThe page for your doctor, to open in a browser or print:\n{page.absolute()}")
+            say(f"\nThe page for your doctor, to open in a browser or print:\n{page.absolute()}")
         if keeper.problems:
             rescued = keeper.rescue()
             kept = f"The result is kept in {rescued}." if rescued else "Copy the result above."
             raise StoreError(" ".join((*keeper.problems, kept)))
-
-
-def _say(text: str) -> None:
-    with suppress(OSError):
-        print("\n".join(map(printable, text.split("\n"))), file=sys.stderr)

@@ -1,11 +1,11 @@
 """`vagal export`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
+from vagal.stream.cli.printing import say
 from vagal.stream.errors import SettingsError
 
 TABLE_HELP = "For csv: beats (the default), windows, alarms, or a signal such as ecg."
@@ -30,7 +30,7 @@ def export(
     """Write a stored recording for another program."""
     from vagal.stream.store.exports import exporting
     from vagal.stream.store.store import open_store, recording_number
-    from vagal.stream.wording import clock_time, printable
+    from vagal.stream.wording import clock_time
 
     if table and format != "csv":
         raise SettingsError("--table goes with --format csv only. Leave one of them out.")
@@ -43,5 +43,4 @@ def export(
         f"({chosen.started_at[:10]}, {clock_time(chosen.duration_s)}) "
         f"to {', '.join(map(str, files)) or 'the standard output'}."
     )
-    for line in (written, *notes):
-        print(printable(line), file=sys.stderr)
+    say(written, *notes)

@@ -1,6 +1,5 @@
 """`vagal features`."""
 
-import sys
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,6 +8,7 @@ from cyclopts import Parameter
 
 from vagal.devices.errors import SourceError
 from vagal.stream.cli.options import AnalysisOptions, SignalOptions, build_settings
+from vagal.stream.cli.printing import say
 from vagal.stream.errors import SettingsError, require_number
 
 if TYPE_CHECKING:
@@ -56,12 +56,12 @@ def features(
     settings = build_settings(signal, analysis)
     members = read_store() if cohort == SOURCE_PREFIX else read_cohort(Path(cohort))
     if members.listed_in not in (None, Path(cohort)):
-        _say(f"Measuring the recordings listed in {members.listed_in}.")
+        say(f"Measuring the recordings listed in {members.listed_in}.")
     try:
         with progress_bar(f"Measuring {len(members.members)} recordings") as progress:
             outcome = write_features(members, out, settings, per_window, run, progress)
     except KeyboardInterrupt:
-        _say("Stopped. Run the same command to resume.")
+        say("Stopped. Run the same command to resume.")
         raise
     _report(outcome, out)
 
@@ -70,18 +70,12 @@ def _report(outcome: "Outcome", out: Path) -> None:
     if len(outcome.errors) == outcome.row_count:
         raise SourceError(f"No recording could be measured; see {out}. {outcome.errors[0]}")
     if outcome.resumed_count:
-        _say(f"Resumed: {outcome.resumed_count} already measured.")
+        say(f"Resumed: {outcome.resumed_count} already measured.")
     if renamed := outcome.renamed_columns:
-        _say(f"Columns with the name of one of ours now begin with given_: {', '.join(renamed)}.")
-    _say(f"Wrote {outcome.row_count} row{'s' * (outcome.row_count != 1)} to {out}.")
+        say(f"Columns with the name of one of ours now begin with given_: {', '.join(renamed)}.")
+    say(f"Wrote {outcome.row_count} row{'s' * (outcome.row_count != 1)} to {out}.")
     if outcome.errors:
-        _say(f"{len(outcome.errors)} could not be measured; the column 'error' says why:")
+        say(f"{len(outcome.errors)} could not be measured; the column 'error' says why:")
         for error in outcome.errors[:SHOWN_ERROR_COUNT]:
-            _say(f"  {error}")
-    _say(f"About screening_label: {outcome.caveat}")
-
-
-def _say(line: str) -> None:
-    from vagal.stream.wording import printable
-
-    print(printable(line), file=sys.stderr)
+            say(f"  {error}")
+    say(f"About screening_label: {outcome.caveat}")

@@ -1,10 +1,12 @@
 """`vagal history`."""
 
-import json as jsonlib
 from dataclasses import asdict
 from typing import Annotated
 
 from cyclopts import Parameter
+
+from vagal.stream.cli.options import Json
+from vagal.stream.cli.printing import print_json
 
 JSON_FORMAT = 1
 
@@ -12,7 +14,7 @@ JSON_FORMAT = 1
 def history(
     person: Annotated[str | None, Parameter(help="A person's ID. Default: everyone.")] = None,
     *,
-    json: Annotated[bool, Parameter(help="Print one JSON object in place of the text.")] = False,
+    json: Json = False,
 ) -> None:
     """Show stored examinations and recordings, and a person's trend."""
     from vagal.stream.store import listing
@@ -25,7 +27,7 @@ def history(
     changes = trends(found) if whose else []
     if json:
         lists = {"entries": [*map(asdict, found)], "trends": [*map(asdict, changes)]}
-        print(jsonlib.dumps({"format": JSON_FORMAT, **lists}, allow_nan=False))
+        print_json({"format": JSON_FORMAT, **lists})
         return
     if whose:
         listing.print_lines(listing.person_lines(whose))

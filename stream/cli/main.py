@@ -1,11 +1,12 @@
 """The `vagal` command: its sub-commands, and how any of them ends."""
 
+import atexit
+import gc
 import io
 import os
 import sys
 import warnings
 from collections.abc import Callable
-from importlib.metadata import version
 
 from cyclopts import App, CycloptsError, Parameter
 
@@ -17,6 +18,7 @@ from vagal.stream.cli.features import features
 from vagal.stream.cli.history import history
 from vagal.stream.cli.monitor import demo, monitor
 from vagal.stream.cli.people import people
+from vagal.stream.cli.printing import say
 from vagal.stream.cli.scan import scan
 from vagal.stream.cli.screen import screen
 from vagal.stream.cli.simulate import simulate
@@ -24,11 +26,18 @@ from vagal.stream.cli.station import station
 from vagal.stream.cli.train import train
 from vagal.stream.errors import USER_ERRORS
 
+
+def _version() -> str:
+    from importlib.metadata import version
+
+    return version("vagal")
+
+
 app = App(
     name="vagal",
     help="A real-time heart monitor that screens for cardiac autonomic neuropathy.\n\n"
     "A research and screening aid, not a certified medical device.",
-    version=lambda: version("vagal"),
+    version=_version,
     default_parameter=Parameter(negative=()),
     help_format="plaintext",
     result_action="return_value",
@@ -56,14 +65,7 @@ for position, command in enumerate(COMMANDS):
 
 
 def main() -> int:
-    # Our arrays are small, so more BLAS threads only spin: twice the processor time, or worse.
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(name, "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a console may lack µ or ²
-    # PyEMD's docstrings warn when first compiled, which would land on the dashboard.
-    warnings.filterwarnings("ignore", category=SyntaxWarning)
+    _prepare_process()
     try:
         app(sys.argv[1:], print_error=False, exit_on_error=False)
         sys.stdout.flush()
@@ -81,8 +83,19 @@ def main() -> int:
     return 0
 
 
-def _fail(message: str, status: int) -> int:
-    from vagal.stream.wording import printable
+def _prepare_process() -> None:
+    # Our arrays are small, so more BLAS threads only spin: twice the processor time, or worse.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a console may lack µ or ²
+    # PyEMD's docstrings warn when first compiled, which would land on the dashboard.
+    warnings.filterwarnings("ignore", category=SyntaxWarning)
+    # Or Python ends by collecting every library's objects, which takes a tenth of an analysis.
+    atexit.register(gc.freeze)
 
-    print("vagal:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+
+def _fail(message: str, status: int) -> int:
+    say(f"vagal: {message}")
     return status

@@ -59,7 +59,8 @@ def monitor(
     filing = Filing(sources, outputs.person_id, outputs.record, flags)
     person = PersonOptions(**filing.personal_settings)
     settings = build_settings(signal, person, analysis, alarms=alarms, speed=speed)
-    if ward := ward_path and WardFile(ward_path, settings):
+    ward = WardFile(ward_path, settings) if ward_path else None
+    if ward:
         opened = ward.open()
     else:
         opened = open_sources(settle_straps(sources) if has_terminal() else sources, settings)

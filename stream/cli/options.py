@@ -89,6 +89,8 @@ class AlarmOptions:
     ] = None
 
 
+Json = Annotated[bool, Parameter(help="Print one JSON object in place of the text.")]
+Report = Annotated[Path | None, Parameter(help="Also write a page with plots: FILE.html.")]
 Speed = Annotated[
     str | None, option("--speed", SIGNAL, "Replay this many times faster, or 'max'. Default: 1.")
 ]

@@ -1,6 +1,5 @@
 """`vagal people`: who is in the store, and removing things from it."""
 
-import json as jsonlib
 import sys
 from dataclasses import asdict, dataclass, replace
 from datetime import date
@@ -8,7 +7,8 @@ from typing import Annotated, Any
 
 from cyclopts import App, Group, Parameter
 
-from vagal.stream.cli.options import option
+from vagal.stream.cli.options import Json, option
+from vagal.stream.cli.printing import print_json
 from vagal.stream.errors import SettingsError, require_number
 from vagal.stream.store.person import LASTING_QUESTIONS, Person, born_year_at, clean_id
 from vagal.stream.store.store import Store, open_store, recording_number
@@ -75,15 +75,13 @@ class DetailOptions:
 
 @people.default
 @people.command(name="list", sort_key=0)
-def list_people(
-    *, json: Annotated[bool, Parameter(help="Print one JSON object in place of the text.")] = False
-) -> None:
+def list_people(*, json: Json = False) -> None:
     """List everyone, with their details."""
     with open_store() as store:
         everyone = store.people()
         if json:
             listed = [asdict(each) | {"age_years": each.age_years} for each in everyone]
-            print(jsonlib.dumps({"format": JSON_FORMAT, "people": listed}))
+            print_json({"format": JSON_FORMAT, "people": listed})
             return
         for person in everyone:
             _show(person, f"  {_holdings(store, person)}")

@@ -1,5 +1,6 @@
 """`vagal simulate`."""
 
+import re
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Annotated
@@ -7,6 +8,7 @@ from typing import Annotated
 from cyclopts import Group, Parameter
 
 from vagal.stream.cli.options import SignalOptions, Speed, build_settings, option
+from vagal.stream.cli.printing import say
 from vagal.stream.errors import SettingsError, require_number
 
 FAULTS = Group.create_ordered("Faults")
@@ -53,13 +55,9 @@ def simulate(
     faults: FaultOptions | None = None,
 ) -> None:
     """Play a recording or a profile as a device."""
-    import re
-    import sys
-
     from vagal.simulators.players.faults import Faults
     from vagal.stream.cli.event_loop import run
     from vagal.stream.sources import describe, open_recording, play
-    from vagal.stream.wording import printable
 
     route = re.split("[:?]", to)[0].lower()
     if route not in PLAYERS:
@@ -67,11 +65,10 @@ def simulate(
     settings = build_settings(signal, speed=speed)
     recording = open_recording(source, settings)
     playback = play(source, recording, settings)
-    for line in (f"Playing {describe(recording, playback)}", *recording.notes):
-        print(printable(line), file=sys.stderr)
+    say(f"Playing {describe(recording, playback)}", *recording.notes)
 
     def ready(command: str) -> None:
-        print("Receive it in another terminal with:", file=sys.stderr)
+        say("Receive it in another terminal with:")
         print(command, flush=True)
 
     module, name = PLAYERS[route]

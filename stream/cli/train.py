@@ -1,13 +1,13 @@
 """`vagal train`."""
 
-import json as jsonlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 from cyclopts import Group, Parameter
 
-from vagal.stream.cli.options import AnalysisOptions, build_settings, option
+from vagal.stream.cli.options import AnalysisOptions, Json, build_settings, option
+from vagal.stream.cli.printing import print_json
 from vagal.stream.errors import SettingsError
 
 SEARCH, MEASURED = map(
@@ -53,7 +53,7 @@ def train(
     label: Annotated[str, Parameter(help="The column that holds the classes.")] = "label",
     out: Annotated[Path | None, Parameter(help="The ONNX model to write.")] = None,
     score: Annotated[Path | None, Parameter(help="Test this saved model; train none.")] = None,
-    json: Annotated[bool, Parameter(help="Print one JSON object in place of the report.")] = False,
+    json: Json = False,
     search: SearchOptions | None = None,
     no_clean: Annotated[
         bool | None, option("--no-clean", MEASURED, "The intervals were taken as given.")
@@ -93,6 +93,6 @@ def train(
     elif score:
         result = outside.score_saved(score, table, label)
     if json:
-        print(jsonlib.dumps(result.to_dict(), allow_nan=False))
+        print_json(result.to_dict())
     else:
         print(report.report_text(result) + saved)

@@ -7,17 +7,10 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from vagal.models.indices.table import INDICES
 from vagal.stream.wording import printable
 
 NAMED_COUNT = 6
 _ANY_WIDTH = 10_000
-
-
-def title_of(column: str) -> str:
-    if index := INDICES.get(column):
-        return f"{index.label} ({index.unit})" if index.unit else index.label
-    return column
 
 
 def some_of(names: list[str]) -> str:

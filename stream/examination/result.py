@@ -68,6 +68,13 @@ class ReflexTest:
     used: tuple[UsedBeat, ...] = ()
     intervals: IntervalSeries | None = None  # from before the first cue to the end of the test
 
+    @property
+    def printed_value(self) -> str:
+        """As it is graded. Empty when not scored."""
+        if self.value is None:
+            return ""
+        return f"{self.value:.0f} {self.unit}" if self.unit else f"{self.value:.2f}"
+
 
 @dataclass(frozen=True, kw_only=True)
 class CuffReading:

@@ -33,9 +33,13 @@ def stray_files() -> list[Path]:
 
 def delete_recording(store: Store, recording_id: int) -> None:
     """An examination keeps its result."""
+    _drop_recording(store, recording_id)
+    scrub(store)
+
+
+def _drop_recording(store: Store, recording_id: int) -> None:
     with store.database.writing() as connection:
         connection.execute("DELETE FROM recordings WHERE id = ?", (recording_id,))
-    scrub(store)
 
 
 def scrub(store: Store) -> None:
@@ -85,6 +89,5 @@ def apply_retention(store: Store) -> int:
     days = retention_days(store)
     recording_ids = expired(store, days) if days else []
     for recording_id in recording_ids:  # one at a time, to let monitors write in between
-        with store.database.writing() as connection:
-            connection.execute("DELETE FROM recordings WHERE id = ?", (recording_id,))
+        _drop_recording(store, recording_id)
     return len(recording_ids)

@@ -1,7 +1,7 @@
 """The results of examinations and recordings side by side, and how they have changed."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from statistics import median
@@ -11,8 +11,9 @@ from vagal.models.indices.table import INDICES
 from vagal.stream.pipeline.windows import SHORTEST_SCREENED_S
 from vagal.stream.store import contents
 from vagal.stream.store.store import Store, StoredExamination, StoredRecording
+from vagal.stream.wording import REST_INDICES
 
-SHOWN_INDICES = ("mean_hr_bpm", "sdnn_ms", "rmssd_ms", "brs_seq_ms_per_mmhg")
+UNCLEANED = "The intervals were not cleaned."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,6 +99,8 @@ def trends(history: Sequence[Entry]) -> list[Trend]:
 def _of_examination(stored: StoredExamination) -> Entry:
     result = stored.result
     rest, screening = result["rest"] or {}, result["screening"]
+    is_cleaned = not rest or result["settings"]["clean"]  # the reflex tests always are
+    cautions = (result["disagreement"], *result["cautions"], None if is_cleaned else UNCLEANED)
     tests = [
         Measure(
             name=test["name"],
@@ -117,13 +120,13 @@ def _of_examination(stored: StoredExamination) -> Entry:
         **{name: result[name] for name in ("started_at", "duration_s", "source", "simulated")},
         **{name: result[name] for name in ("finished", "stage", "stage_reason")},
         from_pulse=rest.get("from_pulse", False),
-        comparable=True,
+        comparable=is_cleaned,
         measures=(*tests, *_medians([rest["features"]] if rest else [])),
         label=screening["label"],
         label_note=screening["reason"] or ("provisional" if screening["provisional"] else None),
         caveat=screening["caveat"] if screening["label"] else None,
-        cautions=(*filter(None, [result["disagreement"]]), *result["cautions"]),
-        alarms=_raised(iter(result["alarms"])),
+        cautions=tuple(filter(None, cautions)),
+        alarms=_raised(result["alarms"]),
     )
 
 
@@ -159,21 +162,21 @@ def _of_recording(stored: StoredRecording) -> Entry:
         label=label,
         label_note=note,
         caveat=labelled[-1]["caveat"] if labelled else None,
-        cautions=() if is_cleaned else ("The intervals were not cleaned.",),
+        cautions=() if is_cleaned else (UNCLEANED,),
         alarms=_raised(contents.events(stored.id, "alarm")),
     )
 
 
 def _shown(features: Mapping[str, float]) -> dict[str, float]:
-    return {name: features[name] for name in SHOWN_INDICES if name in features}
+    return {name: features[name] for name in REST_INDICES if name in features}
 
 
 def _medians(windows: Sequence[Mapping[str, float]]) -> Iterator[Measure]:
-    for name in SHOWN_INDICES:
+    for name in REST_INDICES:
         if values := [features[name] for features in windows if name in features]:
             index = INDICES[name]
             yield Measure(name=name, label=index.label, unit=index.unit, value=median(values))
 
 
-def _raised(alarms: Iterator[Mapping[str, Any]]) -> dict[str, int]:
+def _raised(alarms: Iterable[Mapping[str, Any]]) -> dict[str, int]:
     return dict(Counter(alarm["name"] for alarm in alarms if alarm["state"] == "raised"))

@@ -1,6 +1,5 @@
 """People and their history as text for the terminal."""
 
-import shutil
 import textwrap
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -10,9 +9,16 @@ from vagal.stream.examination.questions import QUESTIONS
 from vagal.stream.store.history import Entry, Measure, Trend
 from vagal.stream.store.person import Person
 from vagal.stream.store.store import SOURCE_PREFIX
-from vagal.stream.wording import CLASS_MEANINGS, clock_time, number, printable
+from vagal.stream.wording import (
+    CLASS_MEANINGS,
+    SEXES,
+    clock_time,
+    number,
+    printable,
+    text_width,
+    words,
+)
 
-WIDEST_COLUMNS = 100
 SHOWN_POINT_COUNT = 8
 TREND_CAUTION = (
     "These values vary from day to day with sleep, posture, breathing and blood sugar. "
@@ -21,7 +27,7 @@ TREND_CAUTION = (
 
 
 def print_lines(lines: Iterator[str]) -> None:
-    width = min(shutil.get_terminal_size().columns - 1, WIDEST_COLUMNS)
+    width = text_width()
     for line in lines:
         depth = len(line) - len(line.lstrip(" "))
         rest = " " * (depth + 2)
@@ -32,7 +38,7 @@ def person_lines(person: Person) -> Iterator[str]:
     facts = [
         person.name,
         f"age {person.age_years:g}" if person.age_years else None,
-        {"f": "female", "m": "male"}.get(person.sex or ""),
+        SEXES.get(person.sex or ""),
         _diabetes(person),
     ]
     yield f"{person.id}: {', '.join(filter(None, facts)) or 'no details'}"
@@ -89,7 +95,7 @@ def _entry_lines(entry: Entry, caveat_mark: str, name_person: bool) -> Iterator[
     else:
         yield f"  Classifier withheld: {entry.label_note}"
     if entry.alarms:
-        counts = (f"{name.replace('_', ' ')} ({count})" for name, count in entry.alarms.items())
+        counts = (f"{words(name)} ({count})" for name, count in entry.alarms.items())
         yield f"  Alarms: {', '.join(counts)}"
     yield from (f"  {caution}" for caution in entry.cautions)
 

@@ -22,7 +22,6 @@ from vagal.models.training.validation import (
 )
 from vagal.stream.cohort.method import Method
 from vagal.stream.cohort.wording import some_of
-from vagal.stream.cohort.writing import check_output
 from vagal.stream.errors import SettingsError
 from vagal.stream.training.exporting import card_for, export
 from vagal.stream.training.measured import method_to_train_with
@@ -30,6 +29,7 @@ from vagal.stream.training.reading import open_table, read_sample
 from vagal.stream.training.report import card_text
 from vagal.stream.training.result import Result, judge
 from vagal.stream.training.rows import class_key
+from vagal.stream.writing import check_output, write_whole
 
 NORMAL_NAMES = ("nocan", "normal", "healthy", "control", "con")
 UNEVEN_MISSING_SHARE = 0.3
@@ -56,7 +56,7 @@ class Request:
 
 def train(request: Request, progress: Progress) -> Result:
     preset = _preset(request)
-    check_output("--out", request.out, [request.table])
+    check_output("The model", request.out, [request.table])
     check_output("The model card", request.card_path, [request.table])
     table = open_table(request.table)
     method, assumed = method_to_train_with(table, request.method, request.method_is_by_flag)
@@ -88,7 +88,7 @@ def train(request: Request, progress: Progress) -> Result:
     )
     card = card_for(model, cohort, result, method)
     result = replace(result, onnx_difference=export(request.out, model, cohort, card))
-    request.card_path.write_text(card_text(result, card), encoding="utf-8")
+    write_whole("The model card", request.card_path, card_text(result, card).encode())
     return result
 
 

@@ -6,9 +6,10 @@ from matplotlib.figure import Figure
 
 from vagal.stream.cohort.agree import wording
 from vagal.stream.cohort.agree.agreeing import Measured, TableAgreement
-from vagal.stream.cohort.wording import title_of, withheld_lines
+from vagal.stream.cohort.wording import withheld_lines
 from vagal.stream.report.page.pictures import BLUE, INK, MUTED, RED, Picture, picture
 from vagal.stream.report.page.rendering import render_page
+from vagal.stream.wording import title_of
 
 PLOTTED_COUNT = 24
 MOST_DRAWN_DOTS = 2000  # more are painted as one image

@@ -12,9 +12,10 @@ from matplotlib.ticker import AutoLocator, LogLocator
 from vagal.models.statistics.correlations import EQUIVALENT, STRONG, Correlation, clusters, strong
 from vagal.stream.cohort.compare import wording
 from vagal.stream.cohort.compare.result import Comparison, Finding
-from vagal.stream.cohort.wording import title_of, withheld_lines
+from vagal.stream.cohort.wording import withheld_lines
 from vagal.stream.report.page.pictures import BLUE, GREEN, INK, ORANGE, RED, Picture, picture
 from vagal.stream.report.page.rendering import render_page
+from vagal.stream.wording import title_of
 
 PLOTTED_COUNT = 12
 MOST_DOTS = 400  # of a group; more would only add weight

@@ -10,10 +10,11 @@ from vagal.stream.cohort.features.journal import journal_for, key_for
 from vagal.stream.cohort.features.local import Finished
 from vagal.stream.cohort.features.measuring import CLOSING_COLUMNS, WINDOW_COLUMNS, Job, failure
 from vagal.stream.cohort.features.members import Cohort, Member
-from vagal.stream.cohort.writing import check_output, write_table
+from vagal.stream.cohort.features.writing import write_table
 from vagal.stream.errors import SettingsError
 from vagal.stream.pipeline.windows import WindowAssessor
 from vagal.stream.settings import Settings
+from vagal.stream.writing import check_output
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def write_features(
     jobs = [Job(m.source, _settings_of(m, settings), per_window) for m in cohort.members]
     inputs = [*(path for job in jobs for path in job.files), *filter(None, [cohort.listed_in])]
     for path in (out, journal.path):
-        check_output("--out", path, inputs)
+        check_output("The table", path, inputs)
     assessor = WindowAssessor(settings)  # refuses a bad model before any work
 
     keys = [None if m.problem else key_for(j) for m, j in zip(cohort.members, jobs, strict=True)]

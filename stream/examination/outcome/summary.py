@@ -1,6 +1,5 @@
 """An examination as text for the terminal. The conclusion comes last, where it stays in view."""
 
-import shutil
 import textwrap
 
 from rich.console import Console
@@ -8,16 +7,21 @@ from rich.console import Console
 from vagal.models.indices.table import INDICES
 from vagal.stream.events import AlarmState
 from vagal.stream.examination.result import Examination, ReflexTest
-from vagal.stream.wording import number, printable, screening_sentences
+from vagal.stream.wording import (
+    REST_INDICES,
+    number,
+    printable,
+    screening_sentences,
+    text_width,
+    words,
+)
 
-REST_INDICES = ("mean_hr_bpm", "sdnn_ms", "rmssd_ms", "brs_seq_ms_per_mmhg")
-WIDEST_COLUMNS = 100
 AID = "vagal is a screening aid, not a certified medical device."
 
 
 def print_examination(result: Examination) -> None:
     console = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
-    width = min(shutil.get_terminal_size().columns - 1, WIDEST_COLUMNS)
+    width = text_width()
     stage = [f"Stage: {result.stage}. {result.stage_reason}"] if result.stage else []
     for title, lines in (
         ("Reflex tests", [line for test in result.tests for line in _test(test)]),
@@ -38,7 +42,7 @@ def print_examination(result: Examination) -> None:
 def _test(test: ReflexTest) -> list[str]:
     if test.value is None:
         return [f"{test.title}: not scored", f"  Why: {test.reason}."]
-    value = f"{test.value:.0f} {test.unit}" if test.unit else f"{test.value:.2f}"
+    value = test.printed_value
     if (range_bpm := test.also.get("hr_range_bpm")) is not None:
         value += f", heart-rate range {range_bpm:.0f} a minute"
     if (fall_mmhg := test.also.get("diastolic_fall_mmhg")) is not None:
@@ -60,7 +64,7 @@ def _rest(result: Examination) -> list[str]:
 
 def _alarms(result: Examination) -> list[str]:
     raised = (alarm for alarm in result.alarms if alarm.state is AlarmState.RAISED)
-    names = dict.fromkeys(alarm.name.replace("_", " ") for alarm in raised)
+    names = dict.fromkeys(words(alarm.name) for alarm in raised)
     lines = [", ".join(names).capitalize() + "."] if names else []
     if names.keys() & {"tachycardia", "bradycardia"}:
         lines.append("A fast or slow rate during a manoeuvre can be the normal response.")

@@ -10,6 +10,7 @@ from vagal.stream.examination.findings import RATE_ALARMS, Findings
 from vagal.stream.examination.outcome.scoring import HEART_RATE_TESTS
 from vagal.stream.examination.questions import Bearing, affirmed, listed
 from vagal.stream.examination.result import ReflexTest, Rest
+from vagal.stream.wording import words
 
 Tests = Mapping[str, ReflexTest]
 
@@ -161,7 +162,7 @@ def _serious_alarms(findings: Findings) -> list[str]:
     """High patient alarms, apart from rates that a manoeuvre explains."""
     spans_s = [(start_s, start_s + EFFORT_FELT_S) for start_s in findings.efforts_s]
     names = (
-        alarm.name.replace("_", " ")
+        words(alarm.name)
         for alarm in findings.alarms
         if alarm.state is AlarmState.RAISED
         and alarm.priority is Priority.HIGH

@@ -24,8 +24,7 @@ def render_page(template: str, title: str, **context: Any) -> str:
     environment.filters |= {
         "number": number,
         "clock": clock_time,
-        "words": words,
-        "sentence": sentence,
+        "sentence": _sentence,
         "css_text": _css_text,
     }
     return environment.get_template(template).render(
@@ -33,11 +32,7 @@ def render_page(template: str, title: str, **context: Any) -> str:
     )
 
 
-def words(name: str) -> str:
-    return name.replace("_", " ")
-
-
-def sentence(phrase: str) -> str:
+def _sentence(phrase: str) -> str:
     return f"{phrase[:1].upper()}{phrase[1:].rstrip('.')}."
 
 

@@ -9,9 +9,8 @@ from vagal.models.intervals.series import IntervalSeries, Verdict
 from vagal.models.signals.waveform import Waveform
 from vagal.stream.analysis.exhibits import AlarmStrip, cut
 from vagal.stream.report.page.pictures import BLUE, INK, RED, Picture, picture
-from vagal.stream.report.page.rendering import words
 from vagal.stream.report.plots.axes import legend_above, time_axis
-from vagal.stream.wording import clock_time
+from vagal.stream.wording import clock_time, words
 
 STRIP_S = 10.0
 NAMES = {Signal.ECG: "ECG", Signal.PPG: "Pulse"}

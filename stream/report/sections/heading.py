@@ -1,6 +1,6 @@
 """Whom a report is about, and how long they were recorded."""
 
-SEXES = {"f": "female", "m": "male"}
+from vagal.stream.wording import SEXES
 
 
 def person_words(age_years: float | None, sex: str | None) -> list[str]:

@@ -10,6 +10,7 @@ CLEANING = (
     "Missed, false and early beats are found after Lipponen and Tarvainen 2019. Their intervals "
     "are left out, never replaced, and no difference is taken across one."
 )
+NO_CLEANING = "Turned off. The classifier still sees beats cleaned as they were in its training."
 REFLEX_LIMITS = (
     "Ewing's limits and the E:I ratio's by age, as tabulated in World J Diabetes 2018;9:1 and "
     "2015;6:80. The stage comes from the reflex tests alone."
@@ -30,7 +31,7 @@ def index_methods(
     )
     sources = dict.fromkeys(index.source for name, index in INDICES.items() if name in features)
     methods = [
-        ("Cleaning", CLEANING if cleaned else "Turned off. The classifier still sees clean beats."),
+        ("Cleaning", CLEANING if cleaned else NO_CLEANING),
         ("Spectrum", welch if "hf_ms2" in features else ""),
         ("Indices after", "; ".join(sources)),
         ("Classifier", classifier),

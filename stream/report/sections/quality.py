@@ -8,8 +8,7 @@ from vagal.devices.chunks import Signal
 from vagal.models.intervals.series import IntervalSeries
 from vagal.stream.events import Alarm, AlarmState, Priority
 from vagal.stream.pipeline.windows import WindowJob, count_rejected
-from vagal.stream.report.page.rendering import words
-from vagal.stream.wording import clock_time
+from vagal.stream.wording import clock_time, words
 
 LISTED_TIME_COUNT = 6
 REJECTIONS = {

@@ -30,7 +30,7 @@ def reflex_rows(result: Examination) -> tuple[list[ReflexRow], list[str]]:
     rows = [
         ReflexRow(
             test,
-            _value(test),
+            test.printed_value,
             "; ".join(_beside(test, result)),
             [notes.index(note) + 1 for note in _notes(test)],
         )
@@ -42,12 +42,6 @@ def reflex_rows(result: Examination) -> tuple[list[ReflexRow], list[str]]:
 def _notes(test: ReflexTest) -> list[str]:
     """Sentence by sentence, as several tests share one."""
     return re.split(r"(?<=\.) (?=[A-Z0-9])", test.note) if test.note else []
-
-
-def _value(test: ReflexTest) -> str:
-    if test.value is None:
-        return ""
-    return f"{test.value:.0f} {test.unit}" if test.unit else f"{test.value:.2f}"
 
 
 def _beside(test: ReflexTest, result: Examination) -> list[str]:

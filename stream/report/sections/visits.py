@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from vagal.models.indices.table import INDICES
 from vagal.stream.examination.result import FORMAT
+from vagal.stream.wording import title_of
 
 Stored = Mapping[str, Any]  # `Examination.to_dict()`
 REST_DECIMALS = {"mean_hr_bpm": 0, "rmssd_ms": 1, "sdnn_ms": 1, "brs_seq_ms_per_mmhg": 1}
@@ -88,8 +88,8 @@ def _measures(stored: Sequence[Stored]) -> list[Measure]:
         label = f"{test['measure']} ({unit})" if unit else test["measure"]
         measures.append(Measure(name, label, 0 if unit else 2, [t.get(name) for t in tested]))
     for name, decimals in REST_DECIMALS.items():
-        label = f"{INDICES[name].label} ({INDICES[name].unit})"
-        measures.append(Measure(name, label, decimals, [rest.get(name) for rest in rested]))
+        values = [rest.get(name) for rest in rested]
+        measures.append(Measure(name, title_of(name), decimals, values))
     return measures
 
 
@@ -102,6 +102,8 @@ def _unlike(before: Stored, now: Stored) -> list[str]:
             unlike.append("the length of the rest")
         if before["rest"]["from_pulse"] != now["rest"]["from_pulse"]:
             unlike.append("the sensor (pulse or ECG)")
+        if before["settings"]["clean"] != now["settings"]["clean"]:
+            unlike.append("the cleaning of the intervals")
     if before["model"] != now["model"]:
         unlike.append("the classifier")
     return unlike

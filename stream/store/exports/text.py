@@ -10,14 +10,14 @@ from typing import Any, TextIO
 import numpy as np
 
 from vagal.devices.chunks import Signal
+from vagal.devices.cohorts.cells import guarded
 from vagal.stream.errors import SettingsError
 from vagal.stream.store import contents
 from vagal.stream.store.database import StoreError
+from vagal.stream.store.person import storable
 from vagal.stream.store.store import Store, StoredRecording
 
 JSON_FORMAT = 1
-FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")  # and their full-width forms
-LIST_SEPARATORS = ";\t\r\n"  # where a spreadsheet in another locale may begin a new cell
 ALARM_COLUMNS = ("t_s", "name", "priority", "technical", "state", "message")
 WINDOW_COLUMNS = ("start_s", "end_s", "rhythm", "from_pulse")
 SCREENING_COLUMNS = ("label", "provisional", "reason", "caveat")
@@ -77,15 +77,7 @@ def write_csv(store: Store, recording: StoredRecording, table: str, file: TextIO
 def _cell(value: Any) -> Any:
     if isinstance(value, bool):
         return int(value)
-    if not isinstance(value, str):
-        return value
-    for separator in LIST_SEPARATORS:
-        value = separator.join(map(_as_text, value.split(separator)))
-    return value.encode(errors="backslashreplace").decode()
-
-
-def _as_text(part: str) -> str:
-    return f"'{part}" if part.lstrip().lstrip('"').startswith(FORMULA_STARTS) else part
+    return storable(guarded(value)) if isinstance(value, str) else value
 
 
 def _beats(recording: StoredRecording) -> Table:

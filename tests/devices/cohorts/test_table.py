@@ -122,6 +122,7 @@ def test_refusals(tmp_path, content, cause):
 def test_text_is_written_inert_and_read_back_whole(tmp_path_factory, text):
     cell = as_text(text)
     assert cell[0] not in "=+-@" or cell[1:].replace(",", "").isdecimal()
+    assert not any(part.lstrip(' "').startswith(tuple("=+-@")) for part in cell.split(";")[1:])
     path = tmp_path_factory.getbasetemp() / "round.csv"
     with path.open("w", newline="") as file:
         csv.writer(file).writerows([["id", "x"], ["a", cell], ["b", "c"]])

@@ -65,8 +65,13 @@ def test_what_is_no_earlier_visit_is_not_compared(examined, visit_on, changes):
 def test_visits_that_were_not_done_alike_say_so(examined, visit_on):
     before = visit_on("2015-03-01", None)
     before["rest"] |= {"from_pulse": True, "end_s": before["rest"]["start_s"] + 600}
+    before["settings"]["clean"] = False
     history = history_of(examined.to_dict(), [before])
-    assert history.unlike == ["the length of the rest", "the sensor (pulse or ECG)"]
+    assert history.unlike == [
+        "the length of the rest",
+        "the sensor (pulse or ECG)",
+        "the cleaning of the intervals",
+    ]
     assert history.measures[0].change is None
 
 

@@ -35,3 +35,13 @@ def test_an_examination_is_shown_with_its_tests(vagal, tmp_path):
     (trend,) = vagal.json("history", "ann")["trends"]
     assert (trend["kind"], trend["values"]) == ("examination", [value, value])
     assert result["stage_reason"] in " ".join(vagal.text("history", "ann").split())
+
+
+def test_a_rest_that_was_not_cleaned_stays_out_of_the_trend(vagal, tmp_path):
+    rr_file(tmp_path / "rr.txt", count=90)
+    for flags in ([], ["--no-clean"]):
+        vagal.json("screen", tmp_path / "rr.txt", "--person", "ann", *flags)
+    history = vagal.json("history", "ann")
+    assert [entry["comparable"] for entry in history["entries"]] == [True, False]
+    assert not history["trends"]
+    assert "not cleaned" in vagal.text("history", "ann")
