@@ -105,7 +105,7 @@ class Watched:
             yield from ((read_at, json.loads(line)) for line in lines)
 
     def wait_until_ready(self):
-        """With nothing sent, `signal_lost` shows that it listens; a quiet second that it is warm."""
+        """Its `signal_lost` shows that it listens, and a quiet second that it is warm."""
         while not any(event["event"] == "alarm" for _, event in self.events()) or (
             self.process.cpu_percent(1) > 20
         ):
