@@ -167,10 +167,11 @@ class Bed:
         )
 
     def check_alarms(self) -> list[Event]:
-        holding = self._silence.conditions(self.now_s, self._beats_from == Signal.ECG)
+        hr_bpm, active = self._heart_rate.bpm(self.now_s), self._alarms.active
+        from_ecg = self._beats_from == Signal.ECG
+        holding = self._silence.conditions(self.now_s, from_ecg, hr_bpm is not None, active)
         if "ventricular_fibrillation" not in holding:
-            hr_bpm = self._heart_rate.bpm(self.now_s)
-            holding |= self._rate.conditions(self.now_s, hr_bpm, self._alarms.active)
+            holding |= self._rate.conditions(self.now_s, hr_bpm, active)
         if self._recent.rhythm in RHYTHM_ALARMS:
             holding.add(RHYTHM_ALARMS[self._recent.rhythm])
         return [*self._alarms.update(self.now_s, holding | self.link.conditions() | self.faults)]
