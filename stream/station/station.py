@@ -48,7 +48,7 @@ class Station:
         self._by = meeting.name or _user_at_host(meeting)
         self._outputs = outputs
         self._started_s = time.monotonic()
-        self._row = OwnRow(self.name, "Station", self._emit)
+        self._row = OwnRow(self.name, f"Following the monitors on {self.name}", self._emit)
         self._fleet = Fleet(self._emit, [*expected, *only])
         filters = topic_filters(self._fleet.monitors if only else ["+"])
         self._link = Downlink(meeting, filters, self, self._now_s)
@@ -94,7 +94,9 @@ class Station:
             monitor = self._fleet.monitors[bed.monitor]
             if not (monitor.is_live and monitor.run):
                 why = "the broker is lost" if self._has_no_broker else "its monitor is not running"
-                self._reply(f"NOT acknowledged, {why}: {source}.")
+                self._reply(
+                    f"NOT acknowledged, {why}: {source}. Go to the bed; p pauses the sound."
+                )
                 return
             wish = Acknowledgement(
                 version=FORMAT_VERSION,
@@ -109,10 +111,9 @@ class Station:
 
     def discharge(self, source: str) -> None:
         """Dismiss a retired monitor, here and at the other stations."""
-        monitor = self._fleet.monitors.get(source)
-        if monitor is None:
-            self._reply("Only a monitor can be dismissed here. Discharge a bed at its monitor.")
-        elif monitor.is_live or self._has_no_broker:
+        if (monitor := self._fleet.monitors.get(source)) is None:
+            return
+        if monitor.is_live or self._has_no_broker:
             why = "it is still reporting" if monitor.is_live else "the broker is lost"
             self._reply(f"{source} is not dismissed: {why}.")
         else:
@@ -190,7 +191,7 @@ class Station:
         async with AsyncExitStack() as stack:
             for output in self._outputs:
                 await stack.enter_async_context(output.attached(self))
-            self.announce(f"Following the monitors on {self.name}")
+            self.announce(self._row.profile.description)
             listening = asyncio.create_task(self._link.run())
             try:
                 while not (await asyncio.wait([listening], timeout=TICK_S))[0]:

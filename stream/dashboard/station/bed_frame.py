@@ -6,8 +6,8 @@ from vagal.stream.dashboard import pages
 from vagal.stream.dashboard.banner import alarm_name, alarm_style, draw_alarms, lamp_style
 from vagal.stream.dashboard.frame import Frame
 from vagal.stream.dashboard.overview import Panel
-from vagal.stream.dashboard.palette import MUTED
-from vagal.stream.dashboard.station.remote import RemoteOverview
+from vagal.stream.dashboard.palette import AMBER, BOLD, MUTED
+from vagal.stream.dashboard.station.remote import RemoteOverview, RemoteView
 from vagal.stream.dashboard.station.ward import Ward
 from vagal.stream.dashboard.text import Block, Line, Part, chain, joined, line, spread
 from vagal.stream.wording import MARKS
@@ -64,6 +64,8 @@ class BedFrame(Frame):
         return banner + self._elsewhere(now_s, width)
 
     def _state_line(self) -> Line:
+        if isinstance(self._bed, RemoteView) and self._bed.is_cut_off:
+            return line((f" NOT WATCHED: {self._bed.vital('hr_bpm').reason}", AMBER + BOLD))
         limits = f" · Limits: {self._bed.profile.limits_summary}" * (not self._bed.ended)
         return chain(super()._state_line(), line((limits, MUTED)))
 
@@ -92,7 +94,7 @@ class OwnFrame(BedFrame):
         super().toggle(page if page in (None, pages.help_page) else pages.log_page)
 
     def _state_line(self) -> Line:
-        return line((" No faults", MUTED))
+        return line((" No alarms here", MUTED))
 
     def _rate(self) -> list[Part]:
         return []

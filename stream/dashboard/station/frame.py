@@ -80,10 +80,10 @@ class StationFrame:
         name = joined([ward.name(source), ward.person(source)])
         if not ward.is_remote:
             self.prompt.ask(f"Discharge {name}? Its row and its alarms go.", source)
-        elif source in ward.own:
+        elif ward.is_monitor(source):
             self.prompt.ask(f"Dismiss {name} as retired? Its beds go from every station.", source)
         else:
-            self.prompt.say("A bed is discharged at its monitor. Here x dismisses a monitor.")
+            self.prompt.say("Discharge a bed at its monitor. Here, x is for a monitor's row.")
 
     def answer(self, is_yes: bool) -> str | None:
         """The source to discharge, if that was confirmed."""

@@ -28,18 +28,18 @@ class RemoteView(BedView):
 
     @property
     def window(self) -> Window | None:
-        return None if self._is_cut_off else super().window
+        return None if self.is_cut_off else super().window
 
     @property
     def screening(self) -> Screening | None:
-        return None if self._is_cut_off else super().screening
+        return None if self.is_cut_off else super().screening
 
     @property
     def no_window_reason(self) -> str:
-        return "out of reach" if self._is_cut_off else "no recent analysis"
+        return "out of reach" if self.is_cut_off else "no recent analysis"
 
     @property
-    def _is_cut_off(self) -> bool:
+    def is_cut_off(self) -> bool:
         return self.status is None or self.status.link is Link.LOST
 
 

@@ -63,8 +63,8 @@ def draw_row(ward: Ward, source: str, selected: bool, columns: Columns) -> Line:
     name = ward.name(source)
     title = line((f"▶ {name}", STRONG + INVERSE)) if selected else line(f"  {name}")
     if source in ward.own:
-        kind = "monitor: " * (ward.is_remote and source != ward.remote_name)
-        vitals, state = [line()] * 6, line((kind + ("ended" if bed.ended else "no faults"), MUTED))
+        calm = "monitor" if ward.is_monitor(source) else "no faults"
+        vitals, state = [line()] * 6, line(("ended" if bed.ended else calm, MUTED))
     else:
         vitals, state = _vitals(bed, columns), _state(bed)
     person = line(ward.person(source))

@@ -92,6 +92,10 @@ class Ward:
     def name(self, source: str) -> str:
         return self._names.get(source, source)
 
+    def is_monitor(self, source: str) -> bool:
+        """Whether it is another monitor's row. Its beds' names, and an address, have a slash."""
+        return self.is_remote and "/" not in source
+
     def person(self, source: str) -> str:
         return self._profiles[source].person_id or ""
 

@@ -15,6 +15,7 @@ from tests.stream.dashboard.script import (
     flowing,
     spikes,
     status,
+    window,
 )
 from tests.stream.dashboard.test_app import shows, until
 from vagal.devices.chunks import Link, Notice
@@ -42,7 +43,8 @@ class Station:
     """A station with no terminal and no clock."""
 
     def __init__(self, *updates):
-        self.ward = Ward(ScriptedMonitor(name="monitor").profile, AlarmBoard(120))
+        self.monitor = ScriptedMonitor(name="monitor")
+        self.ward = Ward(self.monitor.profile, AlarmBoard(120))
         self.frame = StationFrame(self.ward)
         self.play(*updates)
 
@@ -93,6 +95,8 @@ def test_a_bed_that_has_not_been_on_the_screen_cannot_be_acknowledged():
     assert station.frame.in_view is None
     station.text()
     assert station.frame.in_view == "bed3"
+    station.play(lead_off("bed3"))
+    assert station.frame.in_view is None
 
 
 def test_an_open_bed_shows_its_own_alarm_and_those_elsewhere_on_every_page():
@@ -216,6 +220,34 @@ def test_a_run_of_medium_alarms_does_not_ring_like_a_high_one():
     assert ring_count == 9  # three bursts of three
 
 
+def test_person_and_limits_are_each_beds_own_and_may_change():
+    station = Station(*beds(1))
+    station.monitor.person_id, station.monitor.limits_summary = "p-17", "Heart rate 40 to 99"
+    station.play(status(source="bed2"))
+    assert "p-17" not in station.rows(width=120)[0]
+    assert station.rows(width=120)[1].startswith("bed2 p-17 73")
+    assert "Limits: Heart rate 45 to 125" in station.text()
+    station.play(status(source="bed1", message="New limits."))
+    assert all(part in station.text() for part in ("bed1 · p-17 · age 50", "40 to 99"))
+    station.frame.enter()
+    assert all(part in station.text() for part in ("bed1 · p-17", "40 to 99"))
+
+
+def test_a_bed_that_leaves_is_forgotten_and_no_other_inherits_its_selection():
+    station = Station(*beds(2), alarm(source="bed1"), alarm(source="bed2"))
+    station.frame.enter()
+    station.text()
+    station.play(status(source="bed1", link=Link.REMOVED), window(source="bed1"))
+    assert "bed1 has left" in station.text()
+    assert list(station.ward.views) == station.names() == ["bed2"]
+    assert [shown.alarm.source for shown in station.ward.board.shown] == ["bed2"]
+    assert station.frame.in_view is None
+    station.play(status(source="bed1"))
+    station.frame.scroll(1)
+    assert station.names() == ["bed2", "bed1"]
+    assert station.frame.in_view == "bed2"
+
+
 class LostDevice:
     realtime = True
 
@@ -227,7 +259,7 @@ class LostDevice:
         await asyncio.Event().wait()
 
 
-async def test_with_a_real_monitor_a_key_acknowledges_one_bed_and_the_bell_goes_on():
+async def test_with_a_real_monitor_a_key_acknowledges_one_bed_and_another_discharges_it():
     opened = [Opened(LostDevice(name), "a device") for name in ("one", "two")]
     monitor = Monitor(opened, Settings())
     app, bells = CentralStation(monitor), []
@@ -244,4 +276,12 @@ async def test_with_a_real_monitor_a_key_acknowledges_one_bed_and_the_bell_goes_
         await pilot.press("a", "escape", "end")
         await shows(app, "SIGNAL LOST · acknowledged")
         await shows(app, "▶ two")
+        await pilot.press("x")
+        await shows(app, "Discharge two?")
+        await pilot.press("n", "y", "x")
+        await shows(app, "Discharge two?")
+        await shows(app, "2 beds")
+        await pilot.press("y")
+        await shows(app, "two has left")
+        await shows(app, "1 bed ")
     assert app.failure is None

@@ -2,7 +2,6 @@ import asyncio
 import json
 import math
 import re
-import sys
 from dataclasses import replace
 
 import jinja2
@@ -10,8 +9,10 @@ import numpy as np
 import pytest
 
 from tests.broker import USER, Broker, until
+from tests.stream.dashboard.script import screening, window
 from tests.stream.feeding import only
 from tests.stream.outputs.host import Host, alarm, status
+from tests.stream.station.scripted import ScriptedWard
 from vagal.stream.errors import SettingsError
 from vagal.stream.events import Screening, Window
 from vagal.stream.outputs import backlog, home_assistant, publishing, uplink
@@ -45,21 +46,21 @@ async def test_a_replay_is_published_whole_and_without_its_folder(broker, tmp_pa
     assert [w["features"] for w in on(heard, "window")] == [
         w.features for w in only(Window, events)
     ]
-    screening, last = only(Screening, events)[-1], on(heard, "screening")[-1]
-    assert screening.label
-    assert (last["label"], last["caveat"]) == (screening.label, screening.caveat)
+    result, last = only(Screening, events)[-1], on(heard, "screening")[-1]
+    assert result.label
+    assert (last["label"], last["caveat"]) == (result.label, result.caveat)
     assert (last["source"], last["version"]) == ("night #1.txt", 1)
     assert on(heard, "state")[-1]["link"] == "ended"
     assert not any(b"private" in m.payload or "private" in m.topic.value for m in heard)
 
     bed = PublishedBed("bed", "bed", Host().profile("bed"))
-    for event in (status(), only(Window, events)[-1], screening):
+    for event in (status(), only(Window, events)[-1], result):
         bed.follow(event, 0.0)
     shown = home_assistant.summary(bed, 1.0)
-    assert screening.label in shown["screening"] and screening.caveat in shown["screening"]
+    assert result.label in shown["screening"] and result.caveat in shown["screening"]
     assert shown["sdnn_ms"] > 0
     assert not any(home_assistant.summary(bed, 60.0)[key] for key in ("hr_bpm", "screening"))
-    bed.follow(replace(screening, caveat="long " * 100), 0.0)
+    bed.follow(replace(result, caveat="long " * 100), 0.0)
     assert home_assistant.summary(bed, 1.0)["screening"].endswith("caveat attribute.")
     bed.follow(status(hr_bpm=None), 1.0)
     assert not any(home_assistant.summary(bed, 1.0)[key] for key in ("sdnn_ms", "screening"))
@@ -142,19 +143,76 @@ async def test_home_assistant_gets_unknown_for_a_withheld_value_and_discovery_ag
     assert sum(bool(re.fullmatch(form, topic)) for topic in topics) == 7
 
 
-async def test_a_monitor_that_dies_goes_offline(broker):
-    command = "from vagal.stream.cli.main import main; main()"
-    arguments = ("monitor", "sim:demo", "--publish", broker.url())
+async def retained(broker):
+    async with broker.listening() as heard, broker.client() as client:
+        await client.publish("last", "!")
+        await until(lambda: heard and heard[-1].topic.value == "last")
+    return {m.topic.value for m in heard if m.retain}
+
+
+async def test_a_bed_that_leaves_takes_its_retained_topics_along_and_may_come_back(broker):
+    ward = ScriptedWard(broker.url("?name=ward"), ["gone", "stays"])
+    async with broker.listening() as heard, ward.running():
+        ward.hold("gone", "asystole")
+        ward.send(window(source="gone"), screening(source="gone"))
+        await until(lambda: len({m.topic.value for m in heard if "gone" in m.topic.value}) == 13)
+        assert sum("gone" in topic for topic in await retained(broker)) == 10
+        ward.remove("gone")
+        ward.send(window(source="gone"))
+        await until(lambda: sum(not m.payload for m in heard) == 10)
+        left = await retained(broker)
+        assert not any("gone" in topic for topic in left)
+        assert any("stays" in topic for topic in left)
+        assert ward.publisher.bed_count == 1
+        heard.clear()
+        ward.report("gone")
+        await until(lambda: any(each["source"] == "gone" for each in on(heard, "state")))
+    assert not any(each["alarms"] for each in on(heard, "state"))
+
+
+async def test_an_acknowledgement_holds_only_for_alarms_just_seen(broker, monkeypatch):
+    monkeypatch.setattr(publishing, "REFUSAL_PAUSE_S", 0)
+    ward = ScriptedWard(broker.url("?name=ward"), ["bed"])
+    topic = f"vagal/ward/{Identifiers().of_source('bed')}/acknowledge"
+
+    async def answer_to(payload, **changes):
+        ward.messages.clear()
+        await client.publish(topic, payload or json.dumps(wish | changes))
+        await until(lambda: ward.messages)
+        return ward.messages[0]
+
+    async with broker.listening() as heard, broker.client() as client:
+        link = ward.publisher._uplink
+        link._started_s -= 100
+        wish = {"version": 1, "run": link.run, "by": "desk\x1b", "uptime_s": 100, "seen": [1]}
+        await client.publish(topic, json.dumps(wish), qos=1, retain=True)
+        async with ward.running():
+            ward.hold("bed", "asystole")
+            await until(lambda: on(heard, "heartbeat"))
+            wish["uptime_s"] = on(heard, "heartbeat")[-1]["uptime_s"]
+            assert "cannot be read" in await answer_to(b"\xff[" * 9000)
+            assert "another run" in await answer_to(None, run="earlier")
+            assert "too old" in await answer_to(None, uptime_s=90)
+            assert "too old" in await answer_to(None, uptime_s=9000)
+            assert [each["state"] for each in on(heard, "alarm")] == ["raised"]
+            assert await answer_to(None) == "Acknowledged from the station desk\\x1b."
+            ward.hold("bed")
+            ward.hold("bed", "asystole")
+            assert "had not seen asystole" in await answer_to(None)
+            ward.hold("bed", "asystole", "lead_off")
+            assert "had not seen asystole" in await answer_to(None, seen=[5])
+    done = [each for each in on(heard, "alarm") if each["state"] == "acknowledged"]
+    assert [(each["seq"], each["by"]) for each in done] == [(2, "desk\x1b")]
+
+
+async def test_a_status_that_has_waited_is_not_sent(broker, monkeypatch):
+    monkeypatch.setattr(publishing, "STATUS_LIFE_S", -1)
+    publisher = Publisher(broker.url())
     async with broker.listening() as heard:
-        process = await asyncio.create_subprocess_exec(
-            sys.executable, "-c", command, *arguments, stdout=asyncio.subprocess.DEVNULL
-        )
-        try:
-            await until(lambda: on(heard, "availability"))
-        finally:
-            process.kill()
-            await process.wait()
-        await until(lambda: on(heard, "availability") == [b"online", b"offline"])
+        async with publisher.attached(Host()):
+            publisher.send(status())
+        await until(lambda: b"offline" in on(heard, "availability"))
+    assert on(heard, "state") and not on(heard, "status")
 
 
 async def test_a_refused_login_is_shown_and_the_exit_is_bounded(tmp_path, monkeypatch):
