@@ -16,6 +16,7 @@ class AlarmKind:
     raise_after_s: float = 0.0
     clear_after_s: float = 0.0
     silent: bool = False
+    remind_after_s: float = 180.0  # from being acknowledged
 
     @property
     def latching(self) -> bool:
@@ -51,7 +52,14 @@ CATALOG = {
     "irregular_rhythm": _patient(
         MEDIUM, "Irregular rhythm, possibly atrial fibrillation. Show this to a doctor.", 10, 30
     ),
-    "frequent_ectopy": _patient(LOW, "Frequent early or unusual beats.", 30, 60),
+    # Ectopy waxes and wanes for hours, and one notice of it is enough for a long while.
+    "frequent_ectopy": AlarmKind(
+        LOW,
+        "Frequent early or unusual beats.",
+        raise_after_s=45,
+        clear_after_s=180,
+        remind_after_s=1800,
+    ),
     "abnormal_screening": AlarmKind(
         LOW, "The provisional screening result is not normal. It is no emergency.", silent=True
     ),
@@ -63,9 +71,11 @@ CATALOG = {
     ),
     "flat_signal": _technical(MEDIUM, "The signal is flat. Check the person and the sensor.", 1, 1),
     "no_beats": _technical(
-        MEDIUM, "No beat can be read from the signal. Check the person and the sensor."
+        MEDIUM, "No beat can be read from the signal. Check the person and the sensor.", 0, 5
     ),
-    "poor_signal": _technical(LOW, "Poor signal. Keep still and check the sensor's contact.", 0, 5),
+    "poor_signal": _technical(
+        LOW, "Poor signal. Keep still and check the sensor's contact.", 0, 10
+    ),
     "low_battery": _technical(LOW, "The sensor's battery is low."),
     "log_failing": _technical(LOW, "The alarm log cannot be written. Check the disk."),
     "delivery_failing": _technical(LOW, "Alarms are not reaching the phone or chat."),

@@ -1,6 +1,6 @@
 """From conditions that hold to alarm events: delays, latching, acknowledgement, reminders.
 
-quiet --holds for raise_after_s--> RAISED --acknowledge--> ACKNOWLEDGED --3 min--> RAISED
+quiet --holds for raise_after_s--> RAISED --acknowledge--> ACKNOWLEDGED --remind_after_s--> RAISED
 either --gone for clear_after_s--> CLEARED, latched if it is high and was not acknowledged
 latched --acknowledge--> ACKNOWLEDGED, and quiet again
 """
@@ -9,8 +9,6 @@ from collections.abc import Set
 
 from vagal.stream.alarms.catalog import CATALOG
 from vagal.stream.events import Alarm, AlarmState
-
-REMINDER_S = 180.0
 
 
 class AlarmLifecycle:
@@ -23,20 +21,19 @@ class AlarmLifecycle:
 
     def update(self, now_s: float, holding: Set[str]) -> list[Alarm]:
         """Follow the conditions that hold now."""
-        changing = self.active ^ holding
-        if not (changing or self._changing_since_s or self._acknowledged_s):
-            return []
-        since_s = {name: self._changing_since_s.get(name, now_s) for name in sorted(changing)}
-        self._changing_since_s = since_s
         alarms = []
-        for name, started_s in list(since_s.items()):
-            kind = CATALOG[name]
-            if name in holding and now_s - started_s >= kind.raise_after_s:
-                alarms.append(self._raise(name, now_s))
-            elif name not in holding and now_s - started_s >= kind.clear_after_s:
-                alarms.append(self._clear(name, now_s))
-        for name, acknowledged_s in list(self._acknowledged_s.items()):
-            if now_s - acknowledged_s >= REMINDER_S and name in holding:
+        if self._changing_since_s or holding != self.active:
+            earlier_s, self._changing_since_s = self._changing_since_s, {}
+            for name in sorted(self.active ^ holding):
+                kind, since_s = CATALOG[name], earlier_s.get(name, now_s)
+                if name in holding and now_s - since_s >= kind.raise_after_s:
+                    alarms.append(self._raise(name, now_s))
+                elif name not in holding and now_s - since_s >= kind.clear_after_s:
+                    alarms.append(self._clear(name, now_s))
+                else:
+                    self._changing_since_s[name] = since_s
+        for name, acknowledged_s in tuple(self._acknowledged_s.items()):
+            if now_s - acknowledged_s >= CATALOG[name].remind_after_s and name in holding:
                 alarms.append(self._raise(name, now_s))
         return alarms
 
@@ -67,12 +64,10 @@ class AlarmLifecycle:
         self.active.add(name)
         self._latched.discard(name)
         self._acknowledged_s.pop(name, None)
-        self._changing_since_s.pop(name, None)
         return self._event(name, now_s, AlarmState.RAISED)
 
     def _clear(self, name: str, now_s: float) -> Alarm:
         self.active.remove(name)
-        del self._changing_since_s[name]
         latched = self._acknowledged_s.pop(name, None) is None and CATALOG[name].latching
         if latched:
             self._latched.add(name)

@@ -1,7 +1,8 @@
 """Conditions about beats that come too slowly, too fast, or fast and broad."""
 
+import math
 from collections import deque
-from collections.abc import Set
+from collections.abc import Sequence, Set
 
 from vagal.stream.alarms.limits import AlarmLimits
 from vagal.stream.pipeline.heart_rate import STALE_S
@@ -20,19 +21,25 @@ HYSTERESIS_BPM = 3.0
 class RateWatch:
     def __init__(self, limits: AlarmLimits) -> None:
         self.limits = limits
-        self._run: deque[TimedBeat] = deque(maxlen=FAST_INTERVAL_COUNT)
+        self._run_ms: deque[float] = deque(maxlen=FAST_INTERVAL_COUNT)
+        self._run_end_s = -math.inf
+        self._broad_count = self._ventricular_count = 0  # in a row, up to the last beat
         self._run_conditions: set[str] = set()
 
     def add_beat(self, beat: TimedBeat) -> None:
-        if beat.rr_ms is None or not beat.trusted:
-            self._run.clear()
+        # A pause has its own alarm, and is no part of a slow run.
+        if beat.rr_ms is None or not beat.trusted or beat.rr_ms >= 1000 * self.limits.asystole_s:
+            self._run_ms.clear()
+            self._broad_count = self._ventricular_count = 0
         else:
-            self._run.append(beat)
-        self._run_conditions = self._judge_run(list(self._run))
+            self._run_ms.append(beat.rr_ms)
+            self._broad_count = self._broad_count + 1 if beat.broad else 0
+            ventricular = beat.broad and beat.odd_shape
+            self._ventricular_count = self._ventricular_count + 1 if ventricular else 0
+        self._run_end_s, self._run_conditions = beat.t_s, self._judge_run()
 
     def conditions(self, now_s: float, hr_bpm: float | None, active: Set[str]) -> set[str]:
-        fresh = self._run and now_s - self._run[-1].t_s <= STALE_S
-        holding = set(self._run_conditions) if fresh else set()
+        holding = set(self._run_conditions) if now_s - self._run_end_s <= STALE_S else set()
         if hr_bpm is not None:
             if hr_bpm < self.limits.low_bpm + HYSTERESIS_BPM * ("bradycardia" in active):
                 holding.add("bradycardia")
@@ -40,34 +47,31 @@ class RateWatch:
                 holding.add("tachycardia")
         return holding
 
-    def _judge_run(self, run: list[TimedBeat]) -> set[str]:
+    def _judge_run(self) -> set[str]:
         lowest_bpm, highest_bpm = self.limits.extremes_bpm
-        rr_ms = [beat.rr_ms or 0.0 for beat in run]
         holding = set()
-        if _is_slow_run(rr_ms, 60_000 / lowest_bpm):
+        if _is_slow_run(self._run_ms, 60_000 / lowest_bpm):
             holding.add("extreme_bradycardia")
-        if len(run) == FAST_INTERVAL_COUNT:
+        if len(self._run_ms) == FAST_INTERVAL_COUNT:
             # A mean, because fast fibrillation never keeps every interval short.
-            run_bpm = _bpm(rr_ms)
+            run_bpm = _bpm(self._run_ms)
             if run_bpm > highest_bpm:
                 holding.add("extreme_tachycardia")
-            if run_bpm > BROAD_BPM and all(beat.broad for beat in run):
+            if run_bpm > BROAD_BPM and self._broad_count >= FAST_INTERVAL_COUNT:
                 holding.add("ventricular_tachycardia")
-        last = run[-VENTRICULAR_BEAT_COUNT:]
         if (
-            len(last) == VENTRICULAR_BEAT_COUNT
-            and all(beat.broad and beat.odd_shape for beat in last)
-            and _bpm(rr_ms[1 - VENTRICULAR_BEAT_COUNT :]) > VENTRICULAR_BPM
+            self._ventricular_count >= VENTRICULAR_BEAT_COUNT
+            and _bpm(list(self._run_ms)[1 - VENTRICULAR_BEAT_COUNT :]) > VENTRICULAR_BPM
         ):
             holding.add("ventricular_tachycardia")
         return holding
 
 
-def _bpm(rr_ms: list[float]) -> float:
+def _bpm(rr_ms: Sequence[float]) -> float:
     return 60_000 * len(rr_ms) / sum(rr_ms)
 
 
-def _is_slow_run(rr_ms: list[float], slow_ms: float) -> bool:
+def _is_slow_run(rr_ms: Sequence[float], slow_ms: float) -> bool:
     total_ms = 0.0
     for count, interval_ms in enumerate(reversed(rr_ms), start=1):
         if interval_ms <= slow_ms:

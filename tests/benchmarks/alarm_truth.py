@@ -51,14 +51,13 @@ def _labelled_spans(changes, wanted):
 
 
 def _ventricular_runs(beats_s, symbols):
-    """Five or more ventricular beats in a row over 100 bpm."""
-    fast = [
-        last >= 4
-        and beats_s[last] - beats_s[last - 4] < 2.4
-        and {*symbols[last - 4 : last + 1]} == {"V"}
-        for last in range(len(beats_s))
-    ]
-    return spans_where(beats_s, np.array(fast))
+    """Runs of ventricular beats, from where five of them first pass 100 bpm."""
+    runs = []
+    for first, last in spans_where(range(len(symbols)), symbols == "V"):
+        run_s = beats_s[first : last + 1]
+        fast_s = run_s[4:][run_s[4:] - run_s[:-4] < 4 * 60 / 100]
+        runs += [(fast_s[0], run_s[-1])] if len(fast_s) else []
+    return runs
 
 
 def _frequent_ectopy(beats_s, symbols):

@@ -1,8 +1,9 @@
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from vagal.stream.alarms.catalog import CATALOG
-from vagal.stream.alarms.lifecycle import REMINDER_S, AlarmLifecycle
+from vagal.stream.alarms.lifecycle import AlarmLifecycle
 
 
 def states(alarms):
@@ -38,12 +39,13 @@ def test_a_technical_alarm_never_latches():
     assert states(alarms.update(1, set())) == [("signal_lost", "cleared", False)]
 
 
-def test_an_acknowledged_condition_that_lasts_is_raised_again():
+@pytest.mark.parametrize(("name", "minutes"), [("asystole", 3), ("frequent_ectopy", 30)])
+def test_an_acknowledged_condition_that_lasts_is_raised_again(name, minutes):
     alarms = AlarmLifecycle("bed")
-    alarms.update(0, {"asystole"})
-    alarms.acknowledge(1)
-    assert alarms.update(REMINDER_S, {"asystole"}) == []
-    assert states(alarms.update(REMINDER_S + 1, {"asystole"})) == [("asystole", "raised", False)]
+    assert alarms.update(0, {name}) + alarms.update(59, {name})
+    alarms.acknowledge(60)
+    assert alarms.update(60 * minutes + 59, {name}) == []
+    assert states(alarms.update(60 * minutes + 60, {name})) == [(name, "raised", False)]
 
 
 def test_every_high_patient_alarm_says_what_to_do():

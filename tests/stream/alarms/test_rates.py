@@ -93,3 +93,13 @@ def test_a_low_battery_is_a_low_technical_alarm():
     assert [(a.name, a.priority, a.technical) for a in raised(results)] == [
         ("low_battery", "low", True)
     ]
+
+
+def test_a_pause_is_not_also_a_very_slow_rate():
+    results = run_rr([750] * 40 + [6000, 2000] + [750] * 20)
+    assert [alarm.name for alarm in raised(results) if alarm.priority == "high"] == ["no_pulse"]
+
+
+def test_ectopy_that_comes_and_goes_is_raised_once():
+    trigeminy, sinus = [800, 500, 1100] * 40, [800] * 200
+    assert len(raised(run_rr((trigeminy + sinus) * 3), "frequent_ectopy")) == 1

@@ -1,15 +1,12 @@
 """Alarms on annotated records, and on real ECG with a standstill or a fault spliced in."""
 
-import itertools
-
 import numpy as np
 import pytest
 import wfdb
 
+from tests.stream.alarms.standstill import ARTEFACTS, SPLICED, standstill
 from tests.stream.feeding import feed, new_bed, only, raised, read_ecg, run_ecg
 from vagal.stream import Alarm, Status
-
-SPLICED = ["101", "108", "114", "203", "230"]
 
 
 def is_active(results, t_s, technical=None, name=None):
@@ -62,40 +59,17 @@ def test_movement_is_no_emergency(vagal, seed):
 
 
 def test_one_knock_on_the_electrode_does_not_end_an_asystole(data):
-    ecg, fs_hz, _ = until_last_beat(data, "101")
-    still = baseline(ecg[-1], fs_hz, 30)
-    still[5000:5040] += 6 * np.hanning(40)
-    alarms = only(Alarm, run_ecg(np.concatenate((ecg, still)), fs_hz))
+    ecg, fs_hz, last_beat_s = standstill(data, "101")
+    ecg[int((last_beat_s + 14.35) * fs_hz) :][:40] += 6 * np.hanning(40)
+    alarms = only(Alarm, run_ecg(ecg, fs_hz))
     assert [alarm.state for alarm in alarms if alarm.name == "asystole"] == ["raised"]
 
 
-def until_last_beat(data, record):
-    """A minute of ECG that stops after a whole beat, its rate, and that beat's time."""
-    ecg, fs_hz = read_ecg(data / "mitdb" / record, 70)
-    beats = wfdb.rdann(str(data / "mitdb" / record), "atr", sampto=len(ecg)).sample
-    last = next(a for a, b in itertools.pairwise(beats[50:]) if b - a > 0.65 * fs_hz)
-    return ecg[: last + int(0.45 * fs_hz)], fs_hz, last / fs_hz
-
-
-def baseline(level, fs_hz, seconds):
-    t_s = np.arange(int(seconds * fs_hz)) / fs_hz
-    noise = np.random.default_rng(1).normal(0, 0.01, len(t_s))
-    return level + noise + 0.05 * np.sin(2 * np.pi * 0.25 * t_s)
-
-
 @pytest.mark.parametrize("record", SPLICED)
-@pytest.mark.parametrize("artefact", ["none", "spike", "burst", "rail"])
+@pytest.mark.parametrize("artefact", [None, *ARTEFACTS])
 def test_asystole_within_six_seconds_of_the_last_beat(data, record, artefact):
-    ecg, fs_hz, last_beat_s = until_last_beat(data, record)
-    still = baseline(ecg[-1], fs_hz, 30)
-    second = int(fs_hz)
-    if artefact == "spike":
-        still[second // 4 : second // 4 + 20] += 8 * np.hanning(20)
-    elif artefact == "burst":
-        still[:second] += np.random.default_rng(2).normal(0, 2, second)
-    elif artefact == "rail":
-        still[:second] = 5.0
-    results = run_ecg(np.concatenate((ecg, still)), fs_hz)
+    ecg, fs_hz, last_beat_s = standstill(data, record, artefact)
+    results = run_ecg(ecg, fs_hz)
     (alarm,) = raised(results, "asystole")
     assert 4 <= alarm.t_s - last_beat_s <= 6
     assert (alarm.priority, alarm.technical) == ("high", False)

@@ -1,0 +1,38 @@
+"""Real ECG that stops, with or without an artefact in the silence."""
+
+import itertools
+
+import numpy as np
+import wfdb
+
+from tests.stream.feeding import read_ecg
+
+SPLICED = ["101", "108", "114", "203", "230"]
+ARTEFACTS = ["spike", "burst", "rail"]
+
+
+def _until_last_beat(data, record):
+    """A minute of ECG that stops after a whole beat, its rate, and that beat's time."""
+    ecg, fs_hz = read_ecg(data / "mitdb" / record, 70)
+    beats = wfdb.rdann(str(data / "mitdb" / record), "atr", sampto=len(ecg)).sample
+    last = next(a for a, b in itertools.pairwise(beats[50:]) if b - a > 0.65 * fs_hz)
+    return ecg[: last + int(0.45 * fs_hz)], fs_hz, last / fs_hz
+
+
+def standstill(data, record, artefact=None, after_s=0.45):
+    """The ECG and 30 s of baseline, its rate, and the last beat's time.
+
+    The artefact starts `after_s` after that beat: a knock, or a second of noise or on the rail.
+    """
+    ecg, fs_hz, last_beat_s = _until_last_beat(data, record)
+    t_s = np.arange(int(30 * fs_hz)) / fs_hz
+    noise = np.random.default_rng(1).normal(0, 0.01, len(t_s))
+    still = ecg[-1] + noise + 0.05 * np.sin(2 * np.pi * 0.25 * t_s)
+    second = still[int((after_s - 0.45) * fs_hz) :][: int(fs_hz)]
+    if artefact == "spike":
+        second[len(second) // 4 :][:20] += 8 * np.hanning(20)
+    elif artefact == "burst":
+        second += np.random.default_rng(2).normal(0, 2, len(second))
+    elif artefact == "rail":
+        second[:] = 5.0
+    return np.concatenate((ecg, still)), fs_hz, last_beat_s
