@@ -4,23 +4,7 @@ from contextlib import AbstractAsyncContextManager
 from typing import Protocol
 
 from vagal.stream.running.outbox import Update
-
-
-class BedProfile(Protocol):
-    """It may change, and a status with a message then follows."""
-
-    @property
-    def is_patient(self) -> bool: ...
-    @property
-    def simulated(self) -> bool: ...
-    @property
-    def person_id(self) -> str | None: ...
-    @property
-    def age_years(self) -> float | None: ...
-    @property
-    def sex(self) -> str | None: ...
-    @property
-    def limits_summary(self) -> str: ...
+from vagal.stream.running.profile import SourceProfile
 
 
 class Host(Protocol):
@@ -28,7 +12,8 @@ class Host(Protocol):
 
     name: str
 
-    def profile(self, source: str) -> BedProfile: ...
+    def profile(self, source: str) -> SourceProfile:
+        """It may change, and a status with a message then follows."""
 
     def announce(self, message: str, source: str | None = None) -> None: ...
 

@@ -1,6 +1,7 @@
 """What a source is called outside this machine."""
 
 import hashlib
+import os
 import re
 import secrets
 from pathlib import PureWindowsPath
@@ -17,9 +18,16 @@ def public_name(source: str) -> str:
     """Without the folders of a file or port, which often name people."""
     kind = re.match("(?i)(mqtts?|polar|sim|serial):|", source)
     prefix = kind[0] if kind else ""
-    if prefix.lower() in ("", "serial:"):
+    if prefix.lower() == "serial:" or (not prefix and _is_path(source)):
         source = prefix + PureWindowsPath(source.removeprefix(prefix)).name
     return printable(source)[-LONGEST_NAME:]
+
+
+def _is_path(source: str) -> bool:
+    """A ward's "Room 3/A" is none, and would pass for "Room 4/A" without its first part."""
+    path = PureWindowsPath(source)
+    has_folder = os.path.isdir(os.path.dirname(source))  # noqa: PTH112, PTH120 (these never raise)
+    return bool(path.anchor) or path.suffix[1:2].isalpha() or has_folder
 
 
 class Identifiers:

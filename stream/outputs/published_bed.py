@@ -8,12 +8,12 @@ from vagal.devices.chunks import Link
 from vagal.stream.alarms.board import AlarmBoard
 from vagal.stream.events import Alarm, AlarmState, Event, Screening, Status, Window
 from vagal.stream.outputs.backlog import Post
-from vagal.stream.outputs.output import BedProfile
 from vagal.stream.outputs.public_names import public_name
+from vagal.stream.running.profile import SourceProfile
 
 
 class PublishedBed:
-    def __init__(self, source: str, identifier: str, profile: BedProfile) -> None:
+    def __init__(self, source: str, identifier: str, profile: SourceProfile) -> None:
         self.source = source
         self.name = public_name(source)
         self.identifier = identifier

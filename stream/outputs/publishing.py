@@ -137,8 +137,7 @@ class Publisher:
         if (bed := self._beds.pop(source, None)) is None:
             return
         del self._by_identifier[bed.identifier]
-        kinds = ("state", "status", "summary", "window", "screening")
-        self._backlog.withdraw({f"{bed.identifier}/{kind}" for kind in kinds})
+        self._backlog.withdraw(bed.identifier)
         # In line with the alarms: after its last, and before those of the next bed of this name.
         self._backlog.add_alarm(Post(f"{bed.identifier}/state", None, retain=True))
         for topic in bed.results:

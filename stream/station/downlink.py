@@ -46,7 +46,7 @@ class Downlink:
         address, identifier = self._meeting.address, f"vagal{secrets.token_hex(8)}"
         await stay_connected(
             address,
-            lambda: new_client(address, self._hear, identifier=identifier),
+            lambda: new_client(address, self._hear_message, identifier=identifier),
             self._talk,
             self._failed,
         )
@@ -60,7 +60,9 @@ class Downlink:
             task.add_done_callback(self._sending.discard)
 
     async def _talk(self, client: aiomqtt.Client) -> None:
-        both = [asyncio.create_task(work(client)) for work in (read_in_bulk, self._listen)]
+        both = list(
+            map(asyncio.create_task, (read_in_bulk(client, self._hear), self._listen(client)))
+        )
         try:
             done, _ = await asyncio.wait(both, return_when=asyncio.FIRST_COMPLETED)
             done.pop().result()
@@ -100,10 +102,13 @@ class Downlink:
         since_s = self.read_until_s
         return since_s is not None and self._clock() - since_s > 2 * ANSWER_S
 
-    def _hear(self, message: aiomqtt.Message) -> None:
+    def _hear_message(self, message: aiomqtt.Message) -> None:
+        self._hear(message.topic.value, message.payload, message.retain)
+
+    def _hear(self, topic: str, payload: bytes, is_retained: bool = False) -> None:
         if self._client and not self._is_behind:
-            below = message.topic.value.removeprefix(f"{self._meeting.prefix}/")
-            self._listener.hear(below, message.payload, message.retain)
+            below = topic.removeprefix(f"{self._meeting.prefix}/")
+            self._listener.hear(below, payload, is_retained)
 
     def _failed(self, failure: Failure) -> None:
         if isinstance(failure, SourceError) and not self._has_joined:

@@ -12,6 +12,7 @@ from vagal.devices.chunks import Link
 from vagal.models.intervals.series import IntervalSeries
 from vagal.stream.beats.findings import Quality
 from vagal.stream.events import Alarm, AlarmState, Screening, Status, Window
+from vagal.stream.running.profile import SourceProfile
 from vagal.stream.station.messages import (
     MOST_ALARM_COUNT,
     AlarmMessage,
@@ -21,7 +22,7 @@ from vagal.stream.station.messages import (
     StatusMessage,
     WindowMessage,
 )
-from vagal.stream.station.rows import Emit, RemoteProfile, blank_status
+from vagal.stream.station.rows import Emit, blank_profile, blank_status
 
 RECENT_S = 2.0  # a note is a status, and must not pass older values off as new
 
@@ -34,7 +35,7 @@ class RemoteBed:
 
     def __init__(self, monitor: str, identifier: str, source: str, emit: Emit) -> None:
         self.monitor, self.identifier, self.source = monitor, identifier, source
-        self.profile = RemoteProfile(source)
+        self.profile = blank_profile(source)
         self.link = Link.CONNECTING  # as its monitor last said
         self.is_shown = False
         self.heard_s = 0.0
@@ -91,7 +92,7 @@ class RemoteBed:
         self.heard_s = now_s
         before, link = self.profile, self.link
         self.link = state.link
-        self.profile = RemoteProfile(
+        self.profile = SourceProfile(
             self.source,
             f"On the monitor {self.monitor}" if state.patient else "Faults of the monitor",
             is_patient=state.patient,

@@ -7,20 +7,15 @@ from vagal.devices.chunks import Link
 from vagal.stream.alarms.lifecycle import AlarmLifecycle
 from vagal.stream.beats.findings import Quality
 from vagal.stream.events import Alarm, AlarmState, Event, Status
+from vagal.stream.running.profile import SourceProfile
 
 Emit = Callable[[Event], None]
 
 
-@dataclass(frozen=True)
-class RemoteProfile:
-    name: str
-    description: str = ""
-    is_patient: bool = False
-    simulated: bool = False
-    person_id: str | None = None
-    age_years: float | None = None
-    sex: str | None = None
-    limits_summary: str = ""
+def blank_profile(name: str, description: str = "", is_patient: bool = False) -> SourceProfile:
+    return SourceProfile(
+        name, description, False, is_patient, age_years=None, sex=None, limits_summary=""
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +42,7 @@ class OwnRow:
     """The station itself, or a monitor as the station judges it. Its time is the station's."""
 
     def __init__(self, source: str, description: str, emit: Emit) -> None:
-        self.profile = RemoteProfile(source, description)
+        self.profile = blank_profile(source, description)
         self._emit = emit
         self._alarms = AlarmLifecycle(source)
 

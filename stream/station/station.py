@@ -17,11 +17,12 @@ from vagal.stream.alarms.limits import AlarmLimits
 from vagal.stream.events import Alarm, Event, Status
 from vagal.stream.outputs.output import Output
 from vagal.stream.outputs.protocol import FORMAT_VERSION, Acknowledgement, Meeting
+from vagal.stream.running.profile import SourceProfile
 from vagal.stream.station.downlink import Downlink
 from vagal.stream.station.fleet import Fleet, topic_filters
 from vagal.stream.station.messages import Dismissal
 from vagal.stream.station.remote_bed import RemoteBed
-from vagal.stream.station.rows import OwnRow, RemoteProfile, Reply
+from vagal.stream.station.rows import OwnRow, Reply, blank_profile
 
 TICK_S = 0.25
 CONFIRMATION_S = 3.0
@@ -80,11 +81,11 @@ class Station:
     def has_updates(self) -> bool:
         return bool(self._updates)
 
-    def profile(self, source: str) -> RemoteProfile:
+    def profile(self, source: str) -> SourceProfile:
         if bed := self._fleet.beds.get(source):
             return bed.profile
         row = self._own_row(source)
-        return row.profile if row else RemoteProfile(source, is_patient=True)  # it has left
+        return row.profile if row else blank_profile(source, is_patient=True)  # it has left
 
     def acknowledge(self, source: str) -> None:
         """A bed's alarms change only when its monitor says so."""

@@ -9,7 +9,8 @@ from textual.events import Key
 from vagal.stream.alarms.board import AlarmBoard
 from vagal.stream.dashboard.app import MonitorApp, Monitored
 from vagal.stream.dashboard.station.frame import StationFrame
-from vagal.stream.dashboard.station.ward import SourceProfile, Ward
+from vagal.stream.dashboard.station.ward import Ward
+from vagal.stream.running.profile import SourceProfile
 
 
 class MonitoredWard(Monitored, Protocol):

@@ -1,7 +1,6 @@
 """Every source of a monitor, with its alarms and its place in the list."""
 
 from collections.abc import Callable
-from typing import Protocol
 
 from rich.cells import cell_len
 
@@ -10,17 +9,11 @@ from vagal.stream.alarms.board import AlarmBoard, ShownAlarm
 from vagal.stream.dashboard.station.names import natural_order, short_names
 from vagal.stream.dashboard.station.remote import RemoteView
 from vagal.stream.dashboard.text import joined
-from vagal.stream.dashboard.view import BedView, Profile
+from vagal.stream.dashboard.view import BedView
 from vagal.stream.events import Alarm, Event, Status, Trace
+from vagal.stream.running.profile import SourceProfile
 
 TREND_SPAN_S = 3600.0
-
-
-class SourceProfile(Profile, Protocol):
-    @property
-    def is_patient(self) -> bool: ...
-    @property
-    def person_id(self) -> str | None: ...
 
 
 class Ward:

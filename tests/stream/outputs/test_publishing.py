@@ -115,6 +115,30 @@ async def test_alarms_outlast_an_outage_and_state_is_said_again(broker, monkeypa
     assert "21 of the oldest" in host.messages[-1]
 
 
+async def test_a_flood_from_one_bed_neither_drops_nor_holds_up_the_others(broker, monkeypatch):
+    monkeypatch.setattr(backlog, "MOST_ALARM_COUNT", 200)
+    monkeypatch.setattr(backlog, "MOST_RESULT_COUNT", 20)
+    publisher = Publisher(broker.url())
+    async with broker.listening() as heard, publisher.attached(Host()):
+        for event in (alarm("lead_off", source="early"), window(source="early"), status("calm")):
+            publisher.send(event)
+        for _ in range(500):
+            publisher.send(alarm("asystole", source="flood"))
+            publisher.send(window(source="flood"))
+        publisher.send(alarm("lead_off", source="late"))
+        await until(lambda: len(on(heard, "window")) == 20)
+    first = [json.loads(m.payload) for m in heard if b'"source"' in m.payload][:40]
+    assert {(each["source"], each["event"]) for each in first} >= {
+        ("early", "alarm"),
+        ("late", "alarm"),
+        ("late", "state"),
+        ("calm", "status"),
+    }
+    assert "early" in {each["source"] for each in on(heard, "window")}
+    flood = [each["seq"] for each in on(heard, "alarm") if each["source"] == "flood"]
+    assert flood == list(range(304, 502))
+
+
 async def test_home_assistant_gets_unknown_for_a_withheld_value_and_discovery_again(broker):
     def states():
         summary = on(heard, "summary")[-1]
@@ -247,3 +271,7 @@ def test_sources_get_safe_distinct_and_lasting_names(monkeypatch, tmp_path):
     assert Identifiers().of_monitor(sources) != here
     assert public_name(r"C:\Users\ann\x.csv") == public_name("/home/ann/x.csv") == "x.csv"
     assert public_name("serial:/home/ann/port") == "serial:port"
+    assert public_name("Room 3/Bed 1.2") == "Room 3/Bed 1.2"
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ann").mkdir()
+    assert (public_name("ann/100"), public_name("gone/x.csv")) == ("100", "x.csv")

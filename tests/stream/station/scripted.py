@@ -1,18 +1,13 @@
-"""A monitor with real alarm lifecycles and a real publisher, but no signal.
-
-As a module it is a process of its own: `python -m tests.stream.station.scripted URL BED_COUNT`.
-"""
+"""A monitor with real alarm lifecycles and a real publisher, but no signal."""
 
 import asyncio
 import math
-import sys
 from contextlib import asynccontextmanager
 from dataclasses import replace
 
 from tests.stream.outputs.host import Host, status
 from vagal.devices.chunks import Link
 from vagal.stream.alarms.lifecycle import AlarmLifecycle
-from vagal.stream.cli.event_loop import run
 from vagal.stream.outputs.publishing import Publisher
 
 
@@ -58,14 +53,3 @@ class ScriptedWard(Host):
                 yield self
             finally:
                 reporting.cancel()
-
-
-async def _main(url, bed_count):
-    ward = ScriptedWard(url, [f"bed{number + 1}" for number in range(int(bed_count))])
-    async with ward.running(period_s=1.0):
-        ward.hold("bed2", "tachycardia")
-        await asyncio.Future()
-
-
-if __name__ == "__main__":
-    run(_main(*sys.argv[1:]))

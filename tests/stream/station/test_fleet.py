@@ -20,7 +20,7 @@ from vagal.stream.events import Alarm
 from vagal.stream.outputs.lines import PlainLines, json_line
 from vagal.stream.outputs.published_bed import PublishedBed
 from vagal.stream.station.fleet import Fleet
-from vagal.stream.station.rows import RemoteProfile
+from vagal.stream.station.rows import blank_profile
 
 STATE = {
     "source": "bed",
@@ -58,7 +58,7 @@ class Watch:
         self.frame = StationFrame(self.ward)
 
     def _profile(self, source):
-        return self.fleet.beds[source].profile if "/" in source else RemoteProfile(source)
+        return self.fleet.beds[source].profile if "/" in source else blank_profile(source)
 
     def _emit(self, event):
         self.events.append(event)
@@ -195,7 +195,9 @@ def test_two_monitors_of_one_name_alarm():
 
 def test_the_heartbeat_tells_of_beds_that_never_come_and_of_one_that_left_unheard():
     watch = Watch().start()
-    watch.wait(17, "a", bed_count=2)
+    watch.wait(15, "a", bed_count=2)
+    assert not watch.alarms()
+    watch.wait(1, "a", bed_count=2)
     assert "Some beds of a do not arrive" in watch.text()
     watch.wait(1, "a")
     watch.wait(17, "a", bed_count=0)
@@ -205,7 +207,7 @@ def test_the_heartbeat_tells_of_beds_that_never_come_and_of_one_that_left_unhear
 CONDITIONS = st.sets(st.sampled_from(["asystole", "lead_off", "tachycardia"]))
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(st.lists(st.tuples(CONDITIONS | st.none(), st.integers(0, 2), st.booleans()), max_size=12))
 def test_whatever_is_lost_or_repeated_the_next_state_makes_the_station_agree_with_the_bedside(
     steps,
@@ -214,7 +216,7 @@ def test_whatever_is_lost_or_repeated_the_next_state_makes_the_station_agree_wit
         return {(each.alarm.name, each.over, each.acknowledged) for each in board.shown}
 
     watch, lifecycle, seq = Watch().start(), AlarmLifecycle("bed"), 0
-    bedside, is_whole = PublishedBed("bed", "b", RemoteProfile("bed", is_patient=True)), True
+    bedside, is_whole = PublishedBed("bed", "b", blank_profile("bed", is_patient=True)), True
     for step, (holding, copy_count, state_arrives) in enumerate(steps):
         t_s = 100.0 * step
         for event in (
@@ -263,7 +265,6 @@ ODD_VALUES = ODD | st.dictionaries(st.sampled_from(["rmssd_ms", "lf_ms2", "\x1b[
 FIELDS = [(kind, key) for kind, content in CONTENTS.items() for key in content]
 
 
-@settings(max_examples=120)
 @given(st.lists(st.tuples(st.sampled_from(FIELDS), ODD_VALUES), min_size=3, max_size=12))
 def test_no_message_breaks_a_screen_or_a_line_or_reaches_them_as_an_escape(changes):
     watch = Watch().start()

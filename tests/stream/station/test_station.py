@@ -2,17 +2,19 @@
 
 import asyncio
 import json
+import os
 import re
 import signal
 import sys
-from contextlib import AsyncExitStack, aclosing, asynccontextmanager
+from contextlib import aclosing, asynccontextmanager
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import pytest
 
-from tests.broker import Broker, until
+from tests.broker import PATIENCE_S, Broker, until
 from tests.stream.dashboard.test_app import shows
 from tests.stream.outputs.host import alarm
 from tests.stream.station.scripted import ScriptedWard
@@ -27,8 +29,8 @@ ROOT = Path(__file__).parents[3]
 VAGAL = "from vagal.stream.cli.main import main; main()"
 WITHOUT_PIPELINE = (
     "import sys; sys.modules['numba'] = sys.modules['vagal.stream.pipeline'] = None; "
-    "import vagal.stream.dashboard.station.app; "
 )
+HOME_KEY = b"\x1b[H"
 
 
 class Heard(list):
@@ -59,57 +61,93 @@ async def following(url, **options):
 
 
 @asynccontextmanager
-async def process(*arguments, stdout=asyncio.subprocess.DEVNULL):
+async def printing(*arguments):
+    """A `vagal` process, and the events that it prints."""
+
+    async def read():
+        async for line in child.stdout:
+            heard.append(json.loads(line))
+
+    heard = Heard()
     child = await asyncio.create_subprocess_exec(
-        sys.executable, *arguments, stdout=stdout, cwd=ROOT
+        sys.executable, "-c", VAGAL, *arguments, "--jsonl", stdout=asyncio.subprocess.PIPE
     )
+    reading = asyncio.create_task(read())
     try:
-        yield child
+        yield child, heard
     finally:
         if child.returncode is None:
             child.kill()
-        await child.communicate()
+        await reading
+        await child.wait()
 
 
-async def test_killed_frozen_and_absent_monitors_and_a_frozen_or_dead_broker_alarm(broker, home):
-    async def read(lines):
-        async for line in lines:
-            heard.append(json.loads(line))
+@asynccontextmanager
+async def in_terminal(*arguments, home):
+    """A `vagal` process that cannot load the pipeline: its keyboard, and all that it has drawn."""
+    terminal, inside = os.openpty()
+    drawn, loop = bytearray(), asyncio.get_running_loop()
+    child = await asyncio.create_subprocess_exec(
+        *(sys.executable, "-c", WITHOUT_PIPELINE + VAGAL, *arguments),
+        **dict.fromkeys(("stdin", "stdout", "stderr"), inside),
+        env=os.environ | {"TERM": "xterm-256color", "VAGAL_HOME": str(home)},
+    )
+    loop.add_reader(terminal, lambda: drawn.extend(os.read(terminal, 65536)))
+    try:
+        yield partial(os.write, terminal), drawn
+    finally:
+        child.kill()
+        await child.wait()
+        loop.remove_reader(terminal)
+        os.close(inside)
+        os.close(terminal)
 
-    async def every_bed_is_back():
-        await heard.wait_for(name="broker_lost", state="cleared")
-        await until(lambda: any(e["source"] == "b/bed1" and e.get("hr_bpm") for e in heard))
 
-    heard = Heard()
-    real = ("-c", VAGAL, "monitor", "sim:demo", "--publish", broker.url("?name=a"))
-    scripted = ("-m", "tests.stream.station.scripted", broker.url("?name=b"), "2")
-    command = ("-c", WITHOUT_PIPELINE + VAGAL, "station", broker.url(), "--jsonl", "--expect", "c")
-    async with AsyncExitStack() as stack:
-        a, b = [await stack.enter_async_context(process(*each)) for each in (real, scripted)]
-        station = await stack.enter_async_context(process(*command, stdout=asyncio.subprocess.PIPE))
-        reading = asyncio.create_task(read(station.stdout))
-        stack.push_async_callback(asyncio.wait, [reading])
-        stack.callback(reading.cancel)
-        await heard.wait_for(source="a/sim:demo")
-        await heard.wait_for(source="b/bed2", name="tachycardia", state="raised")
+async def test_two_monitors_and_two_stations_as_processes_through_every_failure(broker, tmp_path):
+    def rate_of_b():
+        rates = (e["hr_bpm"] for e in wall[::-1] if e["source"] == "b/sim:af" and "hr_bpm" in e)
+        return next(rates, None)
 
+    def monitor(name, source):
+        return printing("monitor", source, "--speed", "4", "--publish", broker.url(f"?name={name}"))
+
+    async with (
+        monitor("a", "sim:tachycardia") as (a, at_a),
+        monitor("b", "sim:af") as (b, _),
+        printing("station", broker.url(), "--expect", "c") as (_, wall),
+        in_terminal("station", broker.url("?name=desk"), home=tmp_path / "desk") as (press, drawn),
+    ):
+        await until(lambda: b"TACHYCARDIA" in drawn)
+        await wall.wait_for(source="a/sim:tachycardia", technical=False, state="raised")
+        async with asyncio.timeout(PATIENCE_S):
+            while not at_a.says("Acknowledged from the station desk."):
+                for key in (HOME_KEY, b"a"):
+                    press(key)
+                    await asyncio.sleep(0.2)
+        assert at_a.has(technical=False, state="acknowledged")
+        await wall.wait_for(source="a/sim:tachycardia", state="acknowledged")
+
+        await until(rate_of_b)
         a.kill()
         b.send_signal(signal.SIGSTOP)
         for cause in ("a has died", "b is silent", "c has not appeared"):
-            await until(lambda cause=cause: heard.says(cause))
-        assert [e for e in heard if e["source"] == "b/bed1"][-1]["hr_bpm"] is None
+            await until(partial(wall.says, cause))
+        assert rate_of_b() is None
+        await until(lambda: b"MONITOR LOST" in drawn)
         b.send_signal(signal.SIGCONT)
-        await heard.wait_for(source="b", name="monitor_lost", state="cleared")
+        await wall.wait_for(source="b", name="monitor_lost", state="cleared")
 
         for fail, mend in ((broker.freeze, broker.thaw), (broker.kill, broker.start)):
+            await until(rate_of_b)
             fail()
-            await heard.wait_for(name="broker_lost", state="raised")
-            await until(lambda: [e for e in heard if e["source"] == "b/bed1"][-1]["link"] == "lost")
-            heard.clear()
+            await wall.wait_for(name="broker_lost", state="raised")
+            await until(lambda: rate_of_b() is None)
+            wall.clear()
             mend()
-            await every_bed_is_back()
-            assert not heard.has(name="monitor_lost", state="cleared", source="a")
-    logged = Heard(map(json.loads, (home / "alarms.jsonl").read_text().splitlines()))
+            await wall.wait_for(name="broker_lost", state="cleared")
+            await until(rate_of_b)
+            assert not wall.has(source="a", name="monitor_lost", state="cleared")
+    logged = Heard(map(json.loads, (tmp_path / "desk/alarms.jsonl").read_text().splitlines()))
     assert all(logged.has(name=name) for name in ("monitor_lost", "broker_lost"))
 
 
