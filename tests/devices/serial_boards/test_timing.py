@@ -117,10 +117,14 @@ def test_stalls_of_our_own_are_no_gap():
 
 
 @pytest.mark.parametrize("virtual", [False, True])
-def test_a_buffer_that_overflowed_while_we_stood_still_is_not_taken_for_the_present(virtual):
-    """From 2 s to 10 s nothing is read. The buffer then gives three old seconds, one by one."""
+@pytest.mark.parametrize("rest_count", [0, 1, 3, 25])
+def test_a_buffer_that_overflowed_while_we_stood_still_is_not_taken_for_the_present(
+    virtual, rest_count
+):
+    """From 2 s to 10 s nothing is read. The buffer then gives three old seconds, and a rest."""
     reads = [(n / 10, range(10 * n - 10, 10 * n)) for n in range(1, 130) if not 20 < n <= 100]
     reads[20:20] = [(10 + n / 100, range(100 * n, 100 * n + 100)) for n in (2, 3, 4)]
+    reads.insert(23, (10.05, range(500, 500 + rest_count)))
     continuity, writer = Continuity(virtual), ChunkWriter(Timeline())
     chunks = [
         chunk
