@@ -55,11 +55,12 @@ def _live(folder, options):
 
 
 def _part(title, run, options):
-    print(f"{title}, seed {options.seed}", flush=True)
+    print(f"### {title}\n", flush=True)
     started_at = time.monotonic()
     with TemporaryDirectory(prefix="vagal-soak-") as folder:
         checks = run(Path(folder), options)
-    print(f"{table(checks)}\nIt took {(time.monotonic() - started_at) / 60:.1f} min.\n", flush=True)
+    took_min = (time.monotonic() - started_at) / 60
+    print(f"Seed {options.seed}. It took {took_min:.0f} min.\n\n{table(checks)}\n", flush=True)
     return checks
 
 

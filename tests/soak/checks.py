@@ -23,11 +23,9 @@ def failures(checks):
 
 
 def table(checks):
-    width = max(len(check.name) for check in checks)
-    return "\n".join(
-        f"{'ok' if check.passed else 'FAIL':<4}  {check.name:<{width}}  {check.measured}"
-        for check in checks
-    )
+    """As docs/soak.md has it."""
+    rows = (f"| {c.name} | {'passed' if c.passed else 'FAILED'} | {c.measured} |" for c in checks)
+    return "\n".join(["| Check | Result | Measured |", "|---|---|---|", *rows])
 
 
 def unless(name, problems, measured, by_clock=False):
@@ -37,6 +35,7 @@ def unless(name, problems, measured, by_clock=False):
 
 
 def clean_exit(ending, expected=()):
+    expected = (" is saved as store:", *expected)
     problems = [f"exit status {ending.status}"] if ending.status else []
     problems += [f"not JSON: {line[:80]!r}" for line in ending.bad_lines]
     problems += [
@@ -65,6 +64,12 @@ def flat_memory(usages, settled_s):
         f"{first_mb:.1f} MB at {settled_s / 60:g} min, at most {peak_mb:.1f} MB later; "
         f"{first_count} open files, then {last_count}",
     )
+
+
+def is_unprovoked(alarm):
+    """The hearts are healthy but for their asystoles, so any other patient alarm is false."""
+    is_sounded = alarm["state"] == "raised" and not alarm["silent"]
+    return is_sounded and not alarm["technical"] and alarm["name"] != "asystole"
 
 
 def distance_s(times_s, others_s):

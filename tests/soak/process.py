@@ -1,16 +1,24 @@
-"""`vagal monitor --jsonl` as a process of its own, seen from outside."""
+"""`vagal monitor --jsonl --record` as a process of its own, seen from outside."""
 
+import fcntl
 import json
 import os
+import struct
 import subprocess
 import sys
+import termios
 import threading
 import time
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import patch
 
 import psutil
+
+from vagal.devices.chunks import Signal
+from vagal.stream.store import contents
+from vagal.stream.store.store import open_store
 
 VAGAL = Path(sys.executable).with_name("vagal")
 EXIT_PATIENCE_S = 60
@@ -41,7 +49,7 @@ class MonitorProcess:
         self._bad_lines, self._errors = [], []
         self._seen = set()
         self.process = psutil.Popen(
-            [VAGAL, "monitor", *map(str, arguments), "--jsonl"],
+            [VAGAL, "monitor", *map(str, arguments), "--jsonl", "--record"],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
@@ -80,6 +88,9 @@ class MonitorProcess:
                 file_count += process.num_fds()
         return Usage(t_s, rss_bytes / 1e6, file_count)
 
+    def unread_bytes(self):
+        return struct.unpack("i", fcntl.ioctl(self.process.stdout, termios.FIONREAD, bytes(4)))[0]
+
     def stop(self):
         with suppress(psutil.NoSuchProcess):
             self.process.terminate()
@@ -115,6 +126,14 @@ class MonitorProcess:
                 self._take(event)
             if not self.reading.is_set():
                 self.reading.wait()
+
+
+def recorded_ecg(home):
+    """Each block of samples that a monitor stored, with its source."""
+    with patch.dict(os.environ, VAGAL_HOME=str(home)), open_store() as store:
+        for recording in store.recordings():
+            for block in contents.samples(recording.id, Signal.ECG):
+                yield recording.source, block
 
 
 def _is_alive(process):

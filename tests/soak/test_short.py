@@ -1,17 +1,11 @@
 """Both parts in under a minute. What a busy machine could fail is left to the full soak."""
 
-import sys
-
-import pytest
-
 from tests.devices.ble.radio import require_dbus
 from tests.soak.checks import failures
 from tests.soak.days.judging import judge_days
 from tests.soak.days.playing import LOOP_S, play_days
 from tests.soak.live.judging import judge_live
 from tests.soak.live.script import play_live
-
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the soak needs Linux")
 
 
 def test_forty_minutes_at_full_speed(data, tmp_path):

@@ -10,6 +10,7 @@ from tests.soak.checks import (
     clean_exit,
     distance_s,
     flat_memory,
+    is_unprovoked,
     span,
     unless,
 )
@@ -28,6 +29,7 @@ def judge_days(replay, settled_s=SETTLED_S):
         _on_the_grid(replay),
         _repeating_windows(replay),
         _asystoles(replay),
+        _false_alarms(replay),
         _nothing_lost(replay),
         clean_exit(replay.ending),
     ]
@@ -110,12 +112,20 @@ def _asystoles(replay):
     )
 
 
+def _false_alarms(replay):
+    false = [alarm for alarm in replay.alarms if is_unprovoked(alarm) or alarm["technical"]]
+    problems = [f"{alarm['name']} at {alarm['t_s']:.0f} s" for alarm in false]
+    return unless("No other alarm sounds", problems, f"{len(false)} alarms")
+
+
 def _nothing_lost(replay):
     status = replay.last_status
     counts = ("gap_count", "dropped_count", "skipped_window_count")
     problems = [f"{name} is {status[name]}" for name in counts if status.get(name)]
-    problems += sorted({alarm["name"] for alarm in replay.alarms if alarm["technical"]})
     reached_s, end_s = status.get("t_s", 0), replay.loop.duration_s * replay.loop_count
     if abs(reached_s - end_s) > MOST_DRIFT_S:
         problems.append(f"the signal lasts {end_s:,.0f} s")
-    return unless("Nothing is lost", problems, f"{reached_s:,.0f} s processed")
+    if replay.recorded_count != (sent_count := len(replay.loop.values_uv) * replay.loop_count):
+        problems.append(f"{sent_count:,} samples were played")
+    measured = f"{reached_s:,.0f} s processed, {replay.recorded_count:,} samples recorded exactly"
+    return unless("Nothing is lost", problems, measured)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tests.soak.heart import Heart, draw_heart
-from tests.soak.process import Ending, MonitorProcess, Usage
+from tests.soak.process import Ending, MonitorProcess, Usage, recorded_ecg
 
 FS_HZ = 130
 LOOP_S = 600  # a multiple of the windows' step, so that they repeat too
@@ -28,6 +28,7 @@ class Replay:
     alarms: list[dict] = field(default_factory=list)
     last_status: dict = field(default_factory=dict)
     usages: list[Usage] = field(default_factory=list)
+    recorded_count: int = 0  # of samples, up to the first that has the wrong value or time
     ending: Ending | None = None
 
     def take(self, event):
@@ -43,6 +44,15 @@ class Replay:
                 self.features.append(np.array([*event["features"].values()]))
             case "alarm":
                 self.alarms.append(event)
+
+    def take_recorded(self, blocks):
+        for block in blocks:
+            numbers = self.recorded_count + np.arange(len(block.values))
+            sent_uv = self.loop.values_uv[numbers % len(self.loop.values_uv)]
+            is_in_place = abs(block.start_s * self.loop.fs_hz - numbers[0]) < 0.01
+            if not (is_in_place and np.array_equal(np.rint(1000 * block.values), sent_uv)):
+                return
+            self.recorded_count += len(numbers)
 
 
 def play_days(data, folder, duration_s, seed):
@@ -65,6 +75,7 @@ def play_days(data, folder, duration_s, seed):
                 heard_count, heard_at = len(replay.statuses_s), time.monotonic()
             time.sleep(0.1)
         replay.ending = monitor.ending()
+    replay.take_recorded(block for _, block in recorded_ecg(folder / "home"))
     return replay
 
 

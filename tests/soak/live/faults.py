@@ -16,6 +16,7 @@ STALL_S = 8.0
 ARREST_S = 7.0
 STEADY_BEAT_COUNT = 2
 BACKLOG_S = 4.0
+BLOCKED_S = 2.0  # in which each bed has two statuses to print
 TORN_BYTES = 30  # of the alarm log's next line still fit the full disk
 
 
@@ -128,9 +129,19 @@ async def full_disk(ward, for_s):
 
 async def blocked_pipe(ward, beds, for_s):
     """Hearts stop while nobody reads, so their alarms can only come by `--publish`."""
+    seen_at = {}  # when the pipe first held so many bytes
+
+    def is_blocked():
+        unread_bytes, now = ward.monitor.unread_bytes(), time.monotonic()
+        return unread_bytes and now - seen_at.setdefault(unread_bytes, now) > BLOCKED_S
+
     async with _fault(ward, "blocked pipe") as fault:
         ward.monitor.reading.clear()
-        await asyncio.gather(asyncio.sleep(for_s), *(arrest(ward, bed) for bed in beds))
+        await asyncio.gather(
+            asyncio.sleep(for_s),
+            _expect(ward, fault, "the pipe to block", is_blocked),
+            *(arrest(ward, bed) for bed in beds),
+        )
         fault.problems += [
             f"{bed}'s asystole was not published meanwhile"
             for bed in beds

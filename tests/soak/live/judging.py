@@ -12,6 +12,7 @@ from tests.soak.checks import (
     clean_exit,
     distance_s,
     flat_memory,
+    is_unprovoked,
     span,
     unless,
 )
@@ -27,6 +28,7 @@ MOST_BEAT_ERROR_S = 0.001
 MOST_OFFSET_S = 1.0  # between a sensor's time and the monitor's, once the clock has sized a gap
 NEAR_HOLE_S = 2.5  # in which the beat finder may stop and start again
 RECOVERED_WITHIN_S = 15.0
+SUDDEN_FAULTS = ("broker restart", "link drop", "stall")
 
 
 def judge_live(diary, settled_s=SETTLED_S):
@@ -40,13 +42,15 @@ def judge_live(diary, settled_s=SETTLED_S):
         _beats(diary, ledgers),
         _asystoles_by_signal(diary, ledgers),
         _asystoles_by_clock(diary),
+        _false_alarms(diary),
         _faults(diary),
+        _silences(diary),
         _recoveries(diary),
         _windows(diary),
         _calm_bed(diary, ledgers[CALM]),
         _spared_beds(diary, ledgers),
         _alarm_log(diary),
-        clean_exit(diary.ending, expected=(" is saved as store:", "HAS STALLED")),
+        clean_exit(diary.ending, expected=["HAS STALLED"]),
     ]
 
 
@@ -160,6 +164,14 @@ def _asystoles_by_clock(diary):
     return unless("Asystoles alarm in time", problems, measured, by_clock=True)
 
 
+def _false_alarms(diary):
+    false = [
+        (bed, a) for bed in diary.sent for a in diary.printed["alarm", bed] if is_unprovoked(a)
+    ]
+    problems = [f"{bed}: {alarm['name']} at {alarm['t_s']:.0f} s" for bed, alarm in false]
+    return unless("No other patient alarm sounds", problems, f"{len(false)} alarms")
+
+
 def _label(diary, fault):
     where = f" of {fault.beds[0]}" if len(fault.beds) == 1 else ""
     return f"{fault.name}{where} at {fault.started_at - diary.sent[CALM].started_at:.0f} s"
@@ -182,6 +194,20 @@ def _faults(diary):
     return unless("Faults alarm and clear", problems, measured)
 
 
+def _silences(diary):
+    """For the faults that end all signal at once. In a stall it is the watchdog that speaks."""
+    problems, worst_s = [], {}
+    for fault in diary.faults:
+        for bed, name in fault.alarms if fault.name in SUDDEN_FAULTS else ():
+            alarms = diary.alarms(bed, name, "raised", fault.started_at)
+            delay_s = alarms[0]["at"] - fault.started_at if alarms else np.inf
+            worst_s[fault.name] = max(delay_s, worst_s.get(fault.name, 0))
+            if delay_s > ALARM_WITHIN_S:
+                problems.append(f"{_label(diary, fault)}: {name} after {delay_s:.1f} s")
+    measured = ", ".join(f"a {name} within {s:.1f} s" for name, s in sorted(worst_s.items()))
+    return unless("Silence alarms in time", problems, measured, by_clock=True)
+
+
 def _recoveries(diary):
     took_s = [(fault.over_at - fault.ended_at, fault) for fault in diary.faults]
     problems = [f"{_label(diary, f)}: {s:.1f} s" for s, f in took_s if s > RECOVERED_WITHIN_S]
@@ -200,7 +226,8 @@ def _windows(diary):
         missing = (statuses[-1]["t_s"] - 10) // WINDOW_STEP_S - len(windows)
         if max(missing, 0) + failed > skipped:
             problems.append(f"{bed}: {missing:.0f} missing, {failed} failed, {skipped} counted")
-        if np.any(np.diff([window["t_s"] for window in windows]) % WINDOW_STEP_S):
+        steps_s = np.diff([window["t_s"] for window in windows])
+        if np.any(steps_s % WINDOW_STEP_S) or np.any(steps_s <= 0):
             problems.append(f"{bed}: off their grid")
         count, failed_count = count + len(windows), failed_count + failed
         skipped_count += skipped
@@ -216,11 +243,6 @@ def _calm_bed(diary, ledger):
         f"{name} is {status[name]}" for name in ("gap_count", "dropped_count") if status[name]
     ]
     problems += [f"a hole at {hole.start_s:.0f} s" for hole in ledger.holes]
-    problems += [
-        f"{alarm['name']} at {alarm['t_s']:.0f} s"
-        for alarm in diary.printed["alarm", CALM]
-        if alarm["state"] == "raised" and not alarm["technical"] and not alarm["silent"]
-    ]
     return unless("The calm bed is untouched", problems, f"{ledger.processed_count:,} samples")
 
 

@@ -10,7 +10,6 @@ from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from unittest.mock import patch
 
 import paho.mqtt.client as paho
 
@@ -18,14 +17,13 @@ from tests.broker import Broker
 from tests.soak.heart import draw_heart
 from tests.soak.live.diary import BOARD, CALM, PHONE, STRAP, Diary, Sent, bed_of
 from tests.soak.live.sensors import MqttBoard, Phone, Sensor, SerialBoard, Strap
-from tests.soak.process import MonitorProcess
+from tests.soak.process import MonitorProcess, recorded_ecg
 from vagal.devices.ble.wire.control import Stream
-from vagal.devices.chunks import Signal
+from vagal.simulators.players.ble.bluez import serving
 from vagal.simulators.players.ble.bus import private_bus
 from vagal.simulators.players.ble.models import MODELS
 from vagal.simulators.players.ble.peripheral import Peripheral
-from vagal.stream.store import contents
-from vagal.stream.store.store import open_store
+from vagal.simulators.players.serial_board.terminal import Terminal
 
 NUMBERED = [f"bed-{number}" for number in range(1, 8)]  # enough for a window worker to be used
 ON_THE_BROKER = [*NUMBERED, PHONE]
@@ -60,10 +58,6 @@ class Ward:
 @asynccontextmanager
 async def open_ward(data, folder, longest_s, rng):
     """Yields once every bed has a beat. The diary is complete after the block."""
-    # Both exist on Linux only.
-    from vagal.simulators.players.ble.bluez import serving
-    from vagal.simulators.players.serial_board.terminal import Terminal
-
     diary, home = Diary(), folder / "home"
     async with AsyncExitStack() as stack:
         broker, publish = stack.enter_context(_broker(folder / "ward", diary))
@@ -80,7 +74,7 @@ async def open_ward(data, folder, longest_s, rng):
             calm_broker.url(CALM),
             f"serial:{folder / BOARD}?protocol=text&fs={SerialBoard.fs_hz}",
             f"polar:{peripheral.model.address}",
-            *("--record", "--publish", broker.url("out")),
+            *("--publish", broker.url("out")),
         ]
         monitor = stack.enter_context(
             MonitorProcess(arguments, home, diary.hear_printed, **_variables(folder, bus))
@@ -181,6 +175,5 @@ async def _finish(ward):
         heart = replace(sensor.heart, values_uv=sensor.heart.values_uv[: sensor.sampled_count])
         diary.sent[name] = Sent(heart, sensor.started_at, sensor.worst_lateness_s)
     diary.logged = (ward.home / "alarms.jsonl").read_text().splitlines()
-    with patch.dict(os.environ, VAGAL_HOME=str(ward.home)), open_store() as store:
-        for recording in store.recordings():
-            diary.stored[bed_of(recording.source)] = [*contents.samples(recording.id, Signal.ECG)]
+    for source, block in recorded_ecg(ward.home):
+        diary.stored.setdefault(bed_of(source), []).append(block)
