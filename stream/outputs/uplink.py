@@ -13,6 +13,7 @@ import aiomqtt
 
 from vagal.devices.mqtt.connecting import Failure, new_client, publish, stay_connected, subscribe
 from vagal.stream.outputs.backlog import Backlog, Post
+from vagal.stream.outputs.bulk_writing import Outgoing, write_in_bulk
 from vagal.stream.outputs.home_assistant import BIRTH_TOPIC
 from vagal.stream.outputs.output import Host
 from vagal.stream.outputs.protocol import FORMAT_VERSION, HEARTBEAT_PERIOD_S, Meeting
@@ -109,19 +110,18 @@ class Uplink:
         return Post("heartbeat", self.stamped(content))
 
     async def _publish_all(self, client: aiomqtt.Client, batch: list[Post]) -> None:
-        # The library's own call costs a task a message, which is most of the work for QoS 0.
-        paho = getattr(client, "_client", None)
-        sending, now_s = [], time.monotonic()
+        plain: list[Outgoing] = []
+        confirmed: list[Outgoing] = []
+        now_s = time.monotonic()
         for post in batch:
             if post.expires_s < now_s:
                 continue
             topic = post.topic if post.absolute else self.topic(post.topic)
             with suppress(ValueError):  # a number that JSON lacks must not block what follows it
-                payload = "" if post.content is None else _to_json(post.content)
-                if paho and not post.qos:
-                    paho.publish(topic, payload, 0, post.retain)
-                else:
-                    sending.append(publish(client, topic, payload, post.qos, post.retain))
+                payload = b"" if post.content is None else _to_json(post.content).encode()
+                (confirmed if post.qos else plain).append(Outgoing(topic, payload, post.retain))
+        await write_in_bulk(client, plain)
+        sending = (publish(client, each.topic, each.payload, 1, each.retain) for each in confirmed)
         for outcome in await asyncio.gather(asyncio.sleep(0), *sending, return_exceptions=True):
             if outcome:
                 raise outcome
