@@ -56,7 +56,7 @@ CATALOG = {
     "frequent_ectopy": AlarmKind(
         LOW,
         "Frequent early or unusual beats.",
-        raise_after_s=45,
+        raise_after_s=30,
         clear_after_s=180,
         remind_after_s=1800,
     ),

@@ -27,8 +27,7 @@ class RateWatch:
         self._run_conditions: set[str] = set()
 
     def add_beat(self, beat: TimedBeat) -> None:
-        # A pause has its own alarm, and is no part of a slow run.
-        if beat.rr_ms is None or not beat.trusted or beat.rr_ms >= 1000 * self.limits.asystole_s:
+        if beat.rr_ms is None or not beat.trusted:
             self._run_ms.clear()
             self._broad_count = self._ventricular_count = 0
         else:
@@ -50,7 +49,7 @@ class RateWatch:
     def _judge_run(self) -> set[str]:
         lowest_bpm, highest_bpm = self.limits.extremes_bpm
         holding = set()
-        if _is_slow_run(self._run_ms, 60_000 / lowest_bpm):
+        if _is_slow_run(self._run_ms, 60_000 / lowest_bpm, 1000 * self.limits.asystole_s):
             holding.add("extreme_bradycardia")
         if len(self._run_ms) == FAST_INTERVAL_COUNT:
             # A mean, because fast fibrillation never keeps every interval short.
@@ -71,12 +70,14 @@ def _bpm(rr_ms: Sequence[float]) -> float:
     return 60_000 * len(rr_ms) / sum(rr_ms)
 
 
-def _is_slow_run(rr_ms: Sequence[float], slow_ms: float) -> bool:
-    total_ms = 0.0
-    for count, interval_ms in enumerate(reversed(rr_ms), start=1):
+def _is_slow_run(rr_ms: Sequence[float], slow_ms: float, pause_ms: float) -> bool:
+    """A pause has its own alarm, so it neither adds to a slow run nor ends one."""
+    count, total_ms = 0, 0.0
+    for interval_ms in reversed(rr_ms):
         if interval_ms <= slow_ms:
             break
-        total_ms += interval_ms
+        if interval_ms < pause_ms:
+            count, total_ms = count + 1, total_ms + interval_ms
         if count >= SLOW_INTERVAL_COUNT or (count >= 2 and total_ms >= SLOW_RUN_MS):
             return True
     return False

@@ -68,7 +68,7 @@ def _frequent_ectopy(beats_s, symbols):
     return spans_where(seconds, counts[end] - counts[first] > 0.1 * (end - first))
 
 
-def annotated_truth(name):
+def annotated_truth(name, lead):
     marks = wfdb.rdann(str(DATA / name), "atr")
     times_s, symbols = marks.sample / marks.fs, np.array(marks.symbol)
     notes = [(t_s, note.strip("\0")) for t_s, note in zip(times_s, marks.aux_note, strict=True)]
@@ -91,9 +91,9 @@ def annotated_truth(name):
     for kind in ("asystole", *RATES):
         spans = alarm_spans(ideal, "no_pulse" if kind == "asystole" else kind, waves_s[0])
         truth[kind] = Truth(spans, spans)
-    # The lowest bit of a change of quality says that the first lead is noisy or unreadable.
+    # A change of quality has a bit for each lead, set if it is noisy or unreadable.
     changes = list(zip(times_s[symbols == "~"], marks.subtype[symbols == "~"], strict=True))
-    noisy = _labelled_spans(changes, lambda bits: bits & 1)
+    noisy = _labelled_spans(changes, lambda bits: bits >> lead & 1)
     noisy += NSTDB_NOISE_S if name.startswith("nstdb") else []
     return truth | dict.fromkeys(SIGNAL_FAULTS, Truth(noisy, []))
 

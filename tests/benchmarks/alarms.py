@@ -12,6 +12,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
+import wfdb
 
 from tests.benchmarks.alarm_truth import (
     RATES,
@@ -27,7 +28,7 @@ from tests.benchmarks.pulses import BIDMC, bidmc_signal
 from tests.scripts.train_beat_networks import fold_of
 from tests.shared import DATA
 from tests.stream.alarms.standstill import ARTEFACTS, SPLICED, standstill
-from tests.stream.feeding import new_bed, only, read_ecg, run_ecg
+from tests.stream.feeding import new_bed, only, run_ecg
 from vagal.devices.chunks import Samples, Signal
 from vagal.stream import Status
 from vagal.stream.alarms.catalog import CATALOG
@@ -67,13 +68,14 @@ def unannounced_losses(events):
     return lasting(spans_where(times_s, silent), NEAR_S)
 
 
-def play_annotated(database, folds):
+def play_annotated(database, lead, folds):
     for name in record_names(database):
         held_out = folds and load_networks(folds / f"fold{fold_of(name)}.npz")
         swap = patch("vagal.stream.beats.ecg.load_networks", return_value=held_out)
+        record = wfdb.rdrecord(str(DATA / name), channels=[lead])
         with swap if folds else nullcontext():
-            events = run_ecg(*read_ecg(DATA / name))
-        yield name, events, annotated_truth(name)
+            events = run_ecg(record.p_signal[:, 0], float(record.fs))
+        yield name, events, annotated_truth(name, lead)
 
 
 def play_bidmc(signal):
@@ -139,8 +141,9 @@ def main():
     parser.add_argument("--folds", type=Path, metavar="FOLDER")
     parser.add_argument("--list", action="store_true")
     options = parser.parse_args()
-    for database in ("mitdb", "nstdb"):
-        report(database, play_annotated(database, options.folds), options.list)
+    for database, lead in (("mitdb", 0), ("mitdb", 1), ("nstdb", 0)):
+        played = play_annotated(database, lead, options.folds)
+        report(f"{database} lead {lead + 1}", played, options.list)
     if not options.folds:
         for signal in (Signal.ECG, Signal.PPG):
             report(f"bidmc {signal}", play_bidmc(signal), options.list)

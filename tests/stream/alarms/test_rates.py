@@ -100,6 +100,11 @@ def test_a_pause_is_not_also_a_very_slow_rate():
     assert [alarm.name for alarm in raised(results) if alarm.priority == "high"] == ["no_pulse"]
 
 
+def test_a_pause_does_not_put_off_a_very_slow_rate():
+    rr_ms = [750] * 40 + [1600, 1600, 4500, 1600, 1600] + [750] * 20
+    assert len(raised(run_rr(rr_ms), "extreme_bradycardia")) == 1
+
+
 def test_ectopy_that_comes_and_goes_is_raised_once():
     trigeminy, sinus = [800, 500, 1100] * 40, [800] * 200
     assert len(raised(run_rr((trigeminy + sinus) * 3), "frequent_ectopy")) == 1

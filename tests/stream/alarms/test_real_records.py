@@ -65,6 +65,12 @@ def test_one_knock_on_the_electrode_does_not_end_an_asystole(data):
     assert [alarm.state for alarm in alarms if alarm.name == "asystole"] == ["raised"]
 
 
+def test_a_huge_knock_in_the_shape_of_a_beat_does_not_put_off_asystole(data):
+    ecg, fs_hz, last_beat_s = standstill(data, "101", "spike", after_s=3)
+    (alarm,) = raised(run_ecg(ecg, fs_hz), "asystole")
+    assert alarm.t_s - last_beat_s <= 6
+
+
 @pytest.mark.parametrize("record", SPLICED)
 @pytest.mark.parametrize("artefact", [None, *ARTEFACTS])
 def test_asystole_within_six_seconds_of_the_last_beat(data, record, artefact):

@@ -15,7 +15,8 @@ from vagal.stream.beats.findings import FoundBeat, Quality, Reading
 
 GOOD, NOISY = Quality.GOOD, Quality.NOISY
 READINGS = {"n": NOISY, "?": NOISY, "l": Quality.LEAD_OFF, "m": Quality.MISSING}
-BEATS = {"|": GOOD, "?": NOISY, "!": NOISY}  # "!" is a doubtful beat in a good signal
+# "!" is a doubtful beat in a good signal, and "j" a good one reported half a second late.
+BEATS = {"|": GOOD, "?": NOISY, "!": NOISY, "j": GOOD}
 SINUS, DOUBTFUL, QUIET, NOISE = "...|", "nnn?", "....", "nnnn"  # a second of each
 LEAD_IN_S = 10
 
@@ -25,7 +26,8 @@ def play(script, signal=Signal.ECG):
     found = []
     for count, letter in enumerate(SINUS * LEAD_IN_S + script, start=1):
         index = 25 * count - 1
-        found += [FoundBeat(index, index, BEATS[letter])] if letter in BEATS else []
+        if letter in BEATS:
+            found.append(FoundBeat(index, index - 50 * (letter == "j"), BEATS[letter]))
         found.append(Reading(index, READINGS.get(letter, GOOD), letter == "f"))
     finder = Mock(push=Mock(return_value=found))
     with patch("vagal.stream.pipeline.tracks.new_finder", return_value=finder):
@@ -41,6 +43,23 @@ def test_a_late_artefact_only_stops_the_count_towards_asystole(artefact):
     (alarm,) = raised(play(QUIET * 3 + artefact + QUIET * 5))
     assert alarm.name == "asystole"
     assert alarm.t_s - LEAD_IN_S <= 6
+
+
+def test_noise_cannot_undo_a_silence_that_has_reached_the_limit():
+    (alarm,) = raised(play(QUIET * 3 + "..." + NOISE * 4))
+    assert alarm.name == "asystole"
+    assert alarm.t_s - LEAD_IN_S <= 6
+
+
+@pytest.mark.parametrize("revival", [DOUBTFUL * 3, "ffff" * 3])
+def test_noise_does_not_bring_back_an_asystole_that_has_ended(revival):
+    results = play(QUIET * 6 + revival + (NOISE * 3 + DOUBTFUL) * 3)
+    ((_, end_s),) = alarm_spans(results, "asystole")
+    assert end_s <= LEAD_IN_S + 9.25
+
+
+def test_a_lone_beat_that_needed_a_second_look_is_still_a_beat():
+    assert "asystole" not in names(play(QUIET * 3 + "..nj" + QUIET + SINUS * 10))
 
 
 @pytest.mark.parametrize(
@@ -81,12 +100,21 @@ def test_a_brief_movement_is_quiet_and_a_signal_that_is_mostly_noise_is_not():
     assert names(play((DOUBTFUL * 7 + SINUS * 3) * 6)) == ["poor_signal"]
 
 
+def test_a_poor_signal_is_one_alarm_until_it_has_been_good_for_ten_seconds():
+    results = play((DOUBTFUL * 7 + (SINUS * 6 + DOUBTFUL) * 3) * 2 + SINUS * 12)
+    assert alarm_spans(results, "poor_signal") == [(LEAD_IN_S + 6, LEAD_IN_S + 56 + 10.25)]
+
+
+def test_fibrillation_too_fitful_to_raise_its_alarm_does_not_pass_in_silence():
+    assert names(play("fffn" * 10)) == ["no_beats"]
+
+
 def test_fibrillation_is_not_followed_by_a_complaint_of_no_beats():
     assert names(play("ffff" * 20 + NOISE + SINUS * 10)) == ["ventricular_fibrillation"]
 
 
 @given(
-    st.lists(st.tuples(st.text(".|n?!lm", min_size=1, max_size=8), st.integers(1, 25)), max_size=4)
+    st.lists(st.tuples(st.text(".|n?!lmf", min_size=1, max_size=8), st.integers(1, 25)), max_size=4)
 )
 def test_no_loss_of_the_heart_rate_passes_in_silence(parts):
     assert unannounced_losses(play("".join(part * count for part, count in parts))) == []
