@@ -24,7 +24,8 @@ TERMINAL_IS_FROZEN = "The terminal is frozen: it shows and sounds no alarm. Moni
 TERMINAL_IS_BACK = "The terminal is back. Press l for the alarms that it missed."
 
 _LARGE_SCREEN_CELLS = 6000
-_LONGEST_TURN_S = 0.02
+_LONGEST_TURN_S = 0.01
+_STALL_S = 2.0
 _PAGES: dict[str, Panel] = {
     "help": help_page,
     "indices": indices_page,
@@ -135,8 +136,11 @@ class MonitorApp(TerminalApp):
 
     async def _animate_frames(self) -> None:
         with self.exit_on_failure():
+            now_s = time.monotonic()
             while True:
-                now_s = time.monotonic()
+                before_s, now_s = now_s, time.monotonic()
+                if now_s - before_s > _STALL_S:
+                    self.sheet.show([])  # the watchdog or a shell may have written over it
                 if self._board.ring_now(now_s):
                     self.bell()
                 for note in (*self._board.take_notes(), *self._terminal_notes()):

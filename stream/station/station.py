@@ -151,8 +151,11 @@ class Station:
             self.announce("The broker is back.")
 
     def lost(self, cause: str) -> None:
+        is_news = "broker_lost" not in self._faults
         self._faults["broker_lost"] = cause
         self.set_fault("broker_lost", True)
+        if is_news:
+            self.announce("Trying to reach the broker again.")
         for monitor in self._fleet.monitors.values():
             monitor.withdraw("the broker is lost")
 

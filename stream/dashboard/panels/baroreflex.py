@@ -34,6 +34,7 @@ _ROWS = (
 )
 _NUMBERS_WIDTH = 34
 _GAP = 2
+_NO_RATE = "not shown without a heart rate"
 
 
 def has_baroreflex_panel(bed: BedView) -> bool:
@@ -42,8 +43,9 @@ def has_baroreflex_panel(bed: BedView) -> bool:
 
 def draw_baroreflex(bed: BedView, width: int, height: int) -> Block:
     heading = title("Baroreflex", width)
-    if bed.window is None:
-        return [heading, *notice(f"{DASH} {bed.no_window_reason}", width, height - 1)]
+    if bed.window is None or _has_no_rate(bed):
+        reason = _NO_RATE if bed.window else bed.no_window_reason
+        return [heading, *notice(f"{DASH} {reason}", width, height - 1)]
     block = [heading]
     for names in _ROWS:
         name = _chosen(bed, names)
@@ -56,7 +58,7 @@ def draw_baroreflex(bed: BedView, width: int, height: int) -> Block:
 def baroreflex_line(bed: BedView, width: int) -> Line:
     """As much of the panel as one line holds."""
     more, shown = line(("b more", MUTED)), line()
-    for name in _measured(bed):
+    for name in [] if _has_no_rate(bed) else _measured(bed):
         flagged = "hf_ms2" if name in _BREATHING else name
         mark = " !" if bed.window and flagged in bed.window.flags else ""
         label, value = _labelled(bed, name)
@@ -86,6 +88,11 @@ def baroreflex_page(bed: BedView, width: int, height: int) -> Block:
     ]
     columns = (waves, waves_width), (shortened(numbers, numbers_width, height), numbers_width)
     return side_by_side(columns, max(height, len(waves)), _GAP)
+
+
+def _has_no_rate(bed: BedView) -> bool:
+    """The last window's pressure and breathing would reassure during an arrest."""
+    return bed.status is not None and not bed.ended and bed.vital("hr_bpm").value is None
 
 
 def _chosen(bed: BedView, names: tuple[str, ...]) -> str:

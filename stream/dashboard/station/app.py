@@ -40,6 +40,10 @@ class CentralStation(MonitorApp):
                 if source := self._station.answer(event.key in ("y", "Y")):
                     self._discharge(source)
 
+    def action_acknowledge(self) -> None:
+        self._station.explain_idle_acknowledgement()
+        super().action_acknowledge()
+
     def action_enter(self) -> None:
         self._station.enter()
 

@@ -1,6 +1,7 @@
 """The list of beds, the selection in it, and the way to one bed's screen and back."""
 
 import math
+import time
 
 from vagal.devices.chunks import Link
 from vagal.stream.dashboard.banner import draw_alarms
@@ -18,9 +19,9 @@ from vagal.stream.dashboard.text import (
     Part,
     boxed,
     chain,
-    fit,
     joined,
     line,
+    spread,
     tail,
     title,
 )
@@ -72,6 +73,19 @@ class StationFrame:
             self._heed(update)
         elif isinstance(update, Alarm) and update.state is AlarmState.RAISED:
             self._seen = None if source == self._seen else self._seen
+
+    def explain_idle_acknowledgement(self) -> None:
+        """A key that does nothing must say so, or someone walks away from a ringing alarm."""
+        source = self.in_view
+        self.prompt.say("")
+        if not any(shown.sounds for shown in self._ward.loudest_first):
+            return
+        if source is None and self._selected is not None:
+            self.prompt.say(
+                "NOT acknowledged: the screen has just changed. Look, and press a again."
+            )
+        elif source is None or all(shown.acknowledged for shown in self._ward.alarms_of(source)):
+            self.prompt.say("Nothing to acknowledge at this bed. Press n for the next alarm.")
 
     def ask_to_discharge(self) -> None:
         ward, source = self._ward, self.in_view
@@ -159,6 +173,7 @@ class StationFrame:
         return boxed([*top, *body, *details, key_bar(_KEYS, "", width)], width, height)
 
     def _select(self, source: str) -> None:
+        self.prompt.say("")  # it was about another bed
         self._selected, self._has_chosen, self._follows_selection = source, True, True
 
     def _open_selected(self, page: Panel | None = None) -> None:
@@ -185,7 +200,8 @@ class StationFrame:
         if count and ward.simulated_count == count:
             parts += [(" SIMULATED ", VIOLET + INVERSE)]
         parts += [(f" {count} bed{'s' * (count != 1)}  ", STRONG)]
-        return fit(line(*parts, (self._tally, MUTED)), width)
+        clock = time.strftime("%H:%M:%S ") * (width >= 60)  # a frozen screen shows by it
+        return spread(line(*parts, (self._tally, MUTED)), line(clock), width)
 
     def _banner(self, width: int, now_s: float, running_s: float) -> Block:
         ward = self._ward
@@ -237,11 +253,11 @@ class StationFrame:
         name = tail(self._selected, max(width // 4, width - 33 - len(about)))
         heading = title(joined([name, about]), width - 2, *hidden)
         alarms = ward.alarms_of(self._selected)
-        said = (f"Last note: {note}" for note in view.said(lately=False))
+        notes = [note for note in view.said(lately=False) if not note.startswith("Limits: ")]
         lines = [rows.alarm_list(alarms)] * bool(alarms)
         if self._selected not in ward.own:
             lines += [line((f"Limits: {view.profile.limits_summary}", MUTED))]
-        lines += [line((next(said, view.profile.description), MUTED))]
+        lines += [line((f"Last note: {notes[0]}" if notes else view.profile.description, MUTED))]
         return boxed([chain(line(" "), row) for row in (heading, *lines)], width, _DETAIL_HEIGHT)
 
 

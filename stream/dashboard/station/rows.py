@@ -94,13 +94,15 @@ def _vitals(bed: BedView, columns: Columns) -> list[Line]:
     link = bed.status.link if bed.status else None
     if status is None and link is Link.CONNECTED:
         link = None
+    is_quiet = link is Link.CONNECTED and quality is Quality.MISSING  # only its broker is there
+    link_word = "quiet" if is_quiet else link and _LINKS.get(link, link)
     return [
         line(("SIM" * bed.profile.simulated, VIOLET)),
         line((f"{DASH:>3}", MUTED) if rate is None else (f"{rate:3.0f}", GREEN + BOLD)),
         sparkline(bed, "hr_bpm", columns.trend - 1, TREND_SPAN_S) if has_trend else line(),
         line((f"{DASH:>5}", MUTED) if rmssd is None else (f"{number(rmssd):>5}", TEXT)),
         _word(quality and words(quality), usual=quality is Quality.GOOD),
-        _word(link and _LINKS.get(link, link), usual=link in (Link.CONNECTED, Link.ENDED)),
+        _word(link_word, usual=link_word in ("up", Link.ENDED)),
     ]
 
 

@@ -112,11 +112,15 @@ class Ward:
 
     @property
     def own_notes(self) -> list[str]:
-        """Until some bed has a signal they stay, because they say what the wait is for."""
+        """Until some bed has a signal all stay, because they say what the wait is for.
+
+        After that the newest stands alone, since it may contradict the one before.
+        """
         lately = self.is_remote or any(
             not view.is_starting for source, view in self.views.items() if source not in self.own
         )
-        return [note for source in sorted(self.own) for note in self.views[source].said(lately)]
+        said = (self.views[source].said(lately) for source in sorted(self.own))
+        return [note for notes in said for note in (notes[:1] if lately else notes)]
 
     def alarms_of(self, source: str) -> list[ShownAlarm]:
         self._sort()

@@ -9,6 +9,7 @@ from tests.stream.dashboard.script import (
     five_minutes,
     flowing,
     spikes,
+    status,
     window,
 )
 from vagal.devices.chunks import Signal
@@ -67,6 +68,13 @@ def test_an_estimate_keeps_its_name_and_meets_no_limit():
 
 def test_old_numbers_are_not_shown():
     assert "2.47" not in screen_with(MEASURED).text(120, 40, now_s=200)
+
+
+@pytest.mark.parametrize("size", [(80, 24), (120, 40)])
+def test_the_last_pressure_and_breathing_do_not_reassure_during_an_arrest(size):
+    screen = screen_with(MEASURED)
+    screen.play(status(hr_bpm=None), alarm())
+    assert not any(figure in screen.text(*size) for figure in ("131/82", "6.5/min"))
 
 
 @given(width=st.integers(1, 220), height=st.integers(1, 60), paged=st.booleans())

@@ -99,6 +99,19 @@ def test_a_bed_that_has_not_been_on_the_screen_cannot_be_acknowledged():
     assert station.frame.in_view is None
 
 
+def test_an_acknowledgement_that_does_nothing_says_so():
+    def answer():
+        station.frame.explain_idle_acknowledgement()
+        return station.text().splitlines()[-1]
+
+    station = Station(*beds(2), alarm(source="bed2"))
+    station.text()
+    assert "Nothing to acknowledge at this bed" in answer()
+    station.frame.next_alarm()
+    assert "NOT acknowledged" in answer()
+    assert "q quit" in answer()
+
+
 def test_an_open_bed_shows_its_own_alarm_and_those_elsewhere_on_every_page():
     station = Station(*beds(3), lead_off("bed1"), alarm(source="bed3"))
     station.frame.enter()
@@ -139,6 +152,8 @@ def test_the_monitor_is_no_patient_but_its_faults_and_notes_show():
     station.play(*beds(1), alarm("disk_low", priority="low", source="monitor", technical=True))
     assert station.rows()[0] == "This monitor * disk low"
     assert all(part in station.text() for part in ("1 bed ", "The broker is away."))
+    station.play(status(source="monitor", message="It is back."))
+    assert "away" not in station.text()
     assert station.frame.in_view == "bed1"
     station.frame.next_alarm()
     station.frame.enter()
