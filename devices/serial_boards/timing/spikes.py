@@ -60,7 +60,11 @@ class SpikeGuard:
         if math.isnan(after) or any(ISOLATION * abs(step) >= height for step in steps):
             return False
         share = SLOW_SWING_SHARE if fs_hz < SLOW_HZ else SWING_SHARE
-        return height > share * self._swing()
+        return height > max(share * self._swing(), ISOLATION * self._usual_step())
+
+    def _usual_step(self) -> float:
+        """While a heart stands still the swing is only noise, and calm neighbours only chance."""
+        return float(np.median(np.abs(np.diff(self._passed))))
 
     def _swing(self) -> float:
         """Taken over medians of three, so that one spike let through does not excuse the next."""

@@ -18,6 +18,7 @@ from vagal.devices.errors import SourceError
 from vagal.devices.live.timeline import Timeline
 from vagal.devices.serial_boards.timing.batch import Batch, Sample
 from vagal.devices.serial_boards.timing.continuity import Continuity
+from vagal.devices.serial_boards.timing.spikes import SpikeGuard
 from vagal.devices.serial_boards.timing.writer import ChunkWriter
 
 
@@ -194,6 +195,16 @@ def test_the_spike_guard_takes_damage_and_leaves_r_waves_and_pacing(data, record
     assert np.array(gaps(chunks)) * fs_hz == pytest.approx(
         np.array([[700, 1], [800, 1], [2000, 1]])
     )
+
+
+@pytest.mark.parametrize("noise", [8, 30])
+def test_the_noise_of_a_still_heart_holds_no_spike(noise):
+    """With no beat to set the scale, chance alone makes a sample stand out from its neighbours."""
+    still = np.round(np.random.default_rng(1).normal(512, noise, 20_000))
+    guard = SpikeGuard()
+    for value in (*still, 512, 512, 2000, 512, 512):
+        guard.push(Sample((value,)), 250)
+    assert guard.spike_count == 1
 
 
 def test_a_board_that_stops_leaves_no_sample_to_come_later():
