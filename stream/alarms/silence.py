@@ -5,14 +5,13 @@ from collections.abc import Set
 
 from vagal.stream.alarms.standstill import DECISION_S, SECOND_LOOK_S, Standstill
 from vagal.stream.beats.findings import READING_PERIOD_S, Quality
-from vagal.stream.pipeline.heart_rate import STALE_S
 from vagal.stream.pipeline.tracks import NO_SIGNAL, TimedBeat, TimedReading
 
 KNOCK_S = 0.6  # a swing this short reads as an open lead, but is an artefact like any other
 LOST_AFTER_S = 1.5
 UNREADABLE_GRACE_S = DECISION_S + SECOND_LOOK_S  # leaves asystole its turn first
 LEARNING_PULSE_S = 10.0  # the first pulses only teach the finder which way is up
-LONGEST_UNWATCHED_S = 10.0  # with no heart rate, whatever the reason
+LONGEST_UNWATCHED_S = 8.0  # with no heart rate, whatever the reason
 POOR_COUNT = round(10 / READING_PERIOD_S)
 POOR_SHARE = 0.6
 UNCOUNTABLE_S = 1.5
@@ -35,7 +34,7 @@ class SilenceWatch:
         self._standstill = Standstill(start_s, asystole_s)
         self._quality_since_s = start_s
         self._any_beat_s = start_s  # or the return of the signal
-        self._rate_due_s = start_s + LONGEST_UNWATCHED_S
+        self._rate_due_s = start_s + LEARNING_PULSE_S
         self._poor: deque[bool] = deque(maxlen=POOR_COUNT)
 
     def set_limit(self, asystole_s: float) -> None:
@@ -46,7 +45,7 @@ class SilenceWatch:
         self._standstill.add_beat(beat)
 
     def add_reading(self, reading: TimedReading) -> None:
-        seen_s, quality, self.fibrillating = reading
+        seen_s, quality, self.fibrillating = reading.seen_s, reading.quality, reading.fibrillating
         if self.quality in NO_SIGNAL and not (
             self.quality is Quality.LEAD_OFF and 0 < seen_s - self._quality_since_s < KNOCK_S
         ):
@@ -76,10 +75,9 @@ class SilenceWatch:
         elif self._is_unreadable(now_s, from_ecg, "no_beats" in active and not has_rate):
             holding.add("no_beats")
         # Once another alarm's cause has gone, the rate needs time to come back.
-        if self._standstill.stopped or (self.quality in NO_SIGNAL and lasted_s >= LOST_AFTER_S):
+        accounted_for = lasted_s >= LOST_AFTER_S if self.quality in NO_SIGNAL else has_rate
+        if accounted_for or self._standstill.stopped:
             self._rate_due_s = now_s + LONGEST_UNWATCHED_S
-        elif has_rate:
-            self._rate_due_s = now_s + LONGEST_UNWATCHED_S - STALE_S
         if now_s >= self._rate_due_s or (self.quality in POOR and self._is_spell(active)):
             holding.add("poor_signal")
         if "no_beats" in active and "poor_signal" not in active:  # it would say nothing new

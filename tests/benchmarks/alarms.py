@@ -35,6 +35,7 @@ from vagal.stream.alarms.catalog import CATALOG
 from vagal.stream.beats.qrs.network import load_networks
 
 NEAR_S = 10.0
+STATUS_PERIOD_S = 1.0  # an alarm may come and go between two
 RHYTHM_LATE_S = 60.0  # a rhythm is judged over the last minute
 # By design these alarms take the place of the others.
 STAND_INS = {
@@ -64,7 +65,7 @@ def unannounced_losses(events):
     silent = np.array([status.hr_bpm is None for status in statuses])
     for name, kind in CATALOG.items():
         for start_s, end_s in alarm_spans(events, name) if kind.technical or kind.latching else ():
-            silent &= (times_s < start_s) | (times_s >= end_s)
+            silent &= (times_s < start_s) | (times_s >= max(end_s, start_s + STATUS_PERIOD_S))
     return lasting(spans_where(times_s, silent), NEAR_S)
 
 

@@ -12,6 +12,7 @@ from tests.benchmarks.alarms import unannounced_losses
 from tests.stream.feeding import new_bed, raised
 from vagal.devices.chunks import Samples, Signal
 from vagal.stream.beats.findings import FoundBeat, Quality, Reading
+from vagal.stream.pipeline.heart_rate import STALE_S
 
 GOOD, NOISY = Quality.GOOD, Quality.NOISY
 READINGS = {"n": NOISY, "?": NOISY, "l": Quality.LEAD_OFF, "m": Quality.MISSING}
@@ -89,10 +90,10 @@ def test_a_spell_of_noise_raises_one_alarm_which_ends_with_it():
 
 
 @pytest.mark.parametrize("second", [DOUBTFUL, "...!", ".m.!"])
-def test_ten_seconds_with_no_heart_rate_are_announced(second):
+def test_eight_seconds_with_no_heart_rate_are_announced(second):
     (alarm,) = raised(play(second * 30))
     assert alarm.name == "poor_signal"
-    assert alarm.t_s <= LEAD_IN_S + 10.25
+    assert alarm.t_s <= LEAD_IN_S + STALE_S + 8
 
 
 def test_a_brief_movement_is_quiet_and_a_signal_that_is_mostly_noise_is_not():
