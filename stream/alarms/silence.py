@@ -12,6 +12,7 @@ LOST_AFTER_S = 1.5
 UNREADABLE_GRACE_S = DECISION_S + SECOND_LOOK_S  # leaves asystole its turn first
 LEARNING_PULSE_S = 10.0  # the first pulses only teach the finder which way is up
 LONGEST_UNWATCHED_S = 8.0  # with no heart rate, whatever the reason
+STEADY_S = 1.0  # a rate that is withheld once a second may never be shown
 POOR_COUNT = round(10 / READING_PERIOD_S)
 POOR_SHARE = 0.6
 UNCOUNTABLE_S = 1.5
@@ -34,6 +35,7 @@ class SilenceWatch:
         self._standstill = Standstill(start_s, asystole_s)
         self._quality_since_s = start_s
         self._any_beat_s = start_s  # or the return of the signal
+        self._withheld_s = start_s  # the last time with no signal, or with fibrillation
         self._rate_due_s = start_s + LEARNING_PULSE_S
         self._poor: deque[bool] = deque(maxlen=POOR_COUNT)
 
@@ -61,6 +63,9 @@ class SilenceWatch:
         self, now_s: float, from_ecg: bool, has_rate: bool, active: Set[str]
     ) -> set[str]:
         """`active` are the alarms that are on."""
+        no_signal = self.quality in NO_SIGNAL
+        if no_signal or self.fibrillating:
+            self._withheld_s = now_s
         if self.fibrillating:
             self._standstill.revive()
             if "ventricular_fibrillation" in active:  # a flicker that raised none explains nothing
@@ -74,9 +79,9 @@ class SilenceWatch:
             holding.add("asystole" if from_ecg else "no_pulse")
         elif self._is_unreadable(now_s, from_ecg, "no_beats" in active and not has_rate):
             holding.add("no_beats")
+        shown = has_rate and now_s - self._withheld_s >= STEADY_S
         # Once another alarm's cause has gone, the rate needs time to come back.
-        accounted_for = lasted_s >= LOST_AFTER_S if self.quality in NO_SIGNAL else has_rate
-        if accounted_for or self._standstill.stopped:
+        if shown or self._standstill.stopped or (no_signal and lasted_s >= LOST_AFTER_S):
             self._rate_due_s = now_s + LONGEST_UNWATCHED_S
         if now_s >= self._rate_due_s or (self.quality in POOR and self._is_spell(active)):
             holding.add("poor_signal")

@@ -4,7 +4,7 @@ from unittest.mock import Mock, patch
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from tests.benchmarks.alarm_truth import alarm_spans
@@ -114,6 +114,7 @@ def test_fibrillation_is_not_followed_by_a_complaint_of_no_beats():
     assert names(play("ffff" * 20 + NOISE + SINUS * 10)) == ["ventricular_fibrillation"]
 
 
+@example([("?f", 25)])
 @given(
     st.lists(st.tuples(st.text(".|n?!lmf", min_size=1, max_size=8), st.integers(1, 25)), max_size=4)
 )
