@@ -116,15 +116,18 @@ class MonitorApp(TerminalApp):
     def action_scroll_pages(self, count: int) -> None:
         self._frame.scroll(count * max(1, self.size.height - 8))
 
+    def take(self, update: Event | Trace, now_s: float) -> None:
+        self._frame.apply(update, now_s)
+        if isinstance(update, Alarm):
+            self._board.apply(update)
+
     async def _follow(self) -> None:
         with self.exit_on_failure():
             turn_ends_s = 0.0
             async with aclosing(self._monitor.updates()) as updates:
                 async for update in updates:
                     now_s = time.monotonic()
-                    self._frame.apply(update, now_s)
-                    if isinstance(update, Alarm):
-                        self._board.apply(update)
+                    self.take(update, now_s)
                     # Keys and frames go on in a flood. One update a turn would fall behind a ward.
                     if now_s > turn_ends_s:
                         await asyncio.sleep(0)

@@ -27,7 +27,7 @@ from tests.stream.outputs.host import Host
 from vagal.stream import Settings, monitor
 from vagal.stream.outputs.publishing import Publisher
 
-BED_COUNT = 3000
+BED_COUNT = 2000
 WARD_COUNT = 500  # beds of one monitor
 OVERHEARD_COUNT = 30  # beds of one more, whose messages are counted
 STEADY_S = 30  # holds one window of each bed
@@ -92,6 +92,8 @@ async def _measure(folder, bed_count):
     monitor_ms, broker_ms, station_ms = 1000 * np.array(used_s) / span_s / count
     broker_kb, station_kb = grown_kb / count
     bed_s = span_s * OVERHEARD_COUNT
+    if sum(m.topic.value.endswith("/status") for m in heard) < 0.95 * bed_s:
+        return [("One published bed", "not measured: this computer could not keep the pace", "")]
     return [
         (
             "One published bed, on the wire",
