@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
+from functools import cache
 from typing import Any, ClassVar
 
 from vagal.devices.chunks import Link, Samples
@@ -18,8 +19,12 @@ class Event:
 
     def to_dict(self) -> dict[str, Any]:
         """The event as `--jsonl` prints it."""
-        shown = {f.name: getattr(self, f.name) for f in fields(self) if f.repr}
-        return {"event": self.event, **shown}
+        return {name: getattr(self, name) for name in _shown_names(type(self))}
+
+
+@cache
+def _shown_names(kind: type[Event]) -> tuple[str, ...]:
+    return "event", *(each.name for each in fields(kind) if each.repr)
 
 
 @dataclass(frozen=True, kw_only=True)

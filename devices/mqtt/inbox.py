@@ -29,7 +29,7 @@ class TopicInbox:
         self._queued_bytes = 0
         self._overflow_count = 0
         self._failure: BaseException | None = None
-        self._filled = asyncio.Event()
+        self._waiter: asyncio.Future[None] | None = None  # costs half of what an Event does
 
     def put(self, payload: bytes, arrived_s: float) -> None:
         payload = payload[: LARGEST_BYTES + 1]  # enough to be refused for its size
@@ -38,23 +38,26 @@ class TopicInbox:
         while self._queued_bytes > MOST_QUEUED_BYTES:  # fresh signal matters more than old
             self._pop()
             self._overflow_count += 1
-        self._filled.set()
+        self._wake()
 
     def tell(self, notice: Notice) -> None:
         self._queue.append(notice)
         self._queued_bytes += OVERHEAD_BYTES
-        self._filled.set()
+        self._wake()
 
     def fail(self, failure: BaseException) -> None:
         self._failure = failure
-        self._filled.set()
+        self._wake()
 
     async def chunks(self) -> AsyncGenerator[Chunk, None]:
-        rested_at_s = 0.0
+        rested_at_s, loop = 0.0, asyncio.get_running_loop()
         try:
             while True:
-                if not self._queue:
-                    await self._wait()
+                if not (self._queue or self._failure):
+                    self._waiter = loop.create_future()
+                    if self._decoder.is_waiting:
+                        loop.call_later(RECHECK_S, self._wake)
+                    await self._waiter
                 # Meanwhile the socket is emptied, and small messages gather into one chunk.
                 if (rest_s := rested_at_s - time.monotonic()) > 0:
                     await asyncio.sleep(rest_s)
@@ -66,13 +69,9 @@ class TopicInbox:
         finally:
             self.on_close()
 
-    async def _wait(self) -> None:
-        if self._failure:
-            return
-        self._filled.clear()
-        if self._decoder.is_waiting:
-            asyncio.get_running_loop().call_later(RECHECK_S, self._filled.set)
-        await self._filled.wait()
+    def _wake(self) -> None:
+        if self._waiter and not self._waiter.done():
+            self._waiter.set_result(None)
 
     def _pop(self) -> tuple[bytes, float] | Notice:
         item = self._queue.popleft()

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from vagal.devices.chunks import Signal
+from vagal.devices.mqtt.own_payload import own_packet
 from vagal.devices.mqtt.packet import HEART_RATE_ONLY, Packet, Unusable, checked_values
 from vagal.devices.mqtt.polar_recorder import polar_packet
 from vagal.devices.selection import BEAT_SIGNALS
@@ -43,6 +44,8 @@ def decode(payload: bytes, topic: str, layout: Layout) -> Packet:
     """Raises `Unusable`, and nothing else, whatever the bytes are."""
     if len(payload) > LARGEST_BYTES:
         raise Unusable("it is larger than 1 MB. Send shorter batches")
+    if not (layout.key or layout.unit) and (packet := own_packet(payload)):
+        return _with_usable_rate(packet)
     try:
         text = payload.decode().strip("\ufeff\0 \t\r\n")
         content = json.loads(text) if text.startswith(("{", "[")) else text

@@ -1,6 +1,6 @@
 """The messages of one topic in, chunks out. No I/O: time comes in as an argument."""
 
-from collections import deque
+from collections import OrderedDict, deque
 from dataclasses import replace
 
 import numpy as np
@@ -39,7 +39,7 @@ class TopicDecoder:
         self._numbers = _Numbers()
         self._orders: dict[Signal, Reorderer] = {}
         self._timings: dict[Signal, Timing] = {}
-        self._fingerprints: deque[int] = deque(maxlen=REMEMBERED_COUNT)
+        self._fingerprints: OrderedDict[int, None] = OrderedDict()
         self._heard_at_s: dict[Signal, float] = {}
         self._numbered_at_s: dict[Signal, float] = {}
         self._opening: list[Packet] | None = []
@@ -49,12 +49,7 @@ class TopicDecoder:
         self._unreadable_at_s: deque[float] = deque(maxlen=REMEMBERED_COUNT)
         self._said: set[str] = set()
         self._chunks: list[Chunk] = []
-
-    @property
-    def is_waiting(self) -> bool:
-        """Whether `take` has more to give later, even if no message comes."""
-        stages: list[Reorderer | Timing] = [*self._orders.values(), *self._timings.values()]
-        return bool(self._opening) or any(stage.is_waiting for stage in stages)
+        self.is_waiting = False  # the last `take` left something for later, message or none
 
     def interrupt(self) -> None:
         for timing in self._timings.values():
@@ -71,7 +66,9 @@ class TopicDecoder:
         if packet.seq is not None or packet.stamp_s is not None:
             if (fingerprint := hash(payload)) in self._fingerprints:
                 return
-            self._fingerprints.append(fingerprint)
+            self._fingerprints[fingerprint] = None
+            if len(self._fingerprints) > REMEMBERED_COUNT:
+                self._fingerprints.popitem(last=False)
         self._heard_at_s[packet.signal] = arrived_s
         self._open_if_due(arrived_s)
         if self._opening is None:
@@ -82,10 +79,15 @@ class TopicDecoder:
     def take(self, now_s: float) -> list[Chunk]:
         """What is ready, given that every message up to `now_s` has been pushed."""
         self._open_if_due(now_s)
+        self.is_waiting = bool(self._opening)
         for order in self._orders.values():
-            self._time(order.expire(now_s))
+            if order.is_waiting:
+                self._time(order.expire(now_s))
+                self.is_waiting |= order.is_waiting
         for timing in self._timings.values():
-            self._chunks += timing.expire(now_s)
+            if timing.is_waiting:
+                self._chunks += timing.expire(now_s)
+                self.is_waiting |= timing.is_waiting
         chunks, self._chunks = self._chunks, []
         return _joined(chunks)
 

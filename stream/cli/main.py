@@ -5,7 +5,6 @@ import gc
 import io
 import os
 import sys
-import warnings
 from collections.abc import Callable
 
 from cyclopts import App, CycloptsError, Parameter
@@ -90,8 +89,8 @@ def _prepare_process() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may lack µ or ²
-    # PyEMD's docstrings warn when first compiled, which would land on the dashboard.
-    warnings.filterwarnings("ignore", category=SyntaxWarning)
+    # Loading libraries and running a ward make many objects and few cycles.
+    gc.set_threshold(20_000)
     # Or Python ends by collecting every library's objects, which takes a tenth of an analysis.
     atexit.register(gc.freeze)
 

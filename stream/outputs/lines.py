@@ -18,9 +18,11 @@ MAIN_INDICES = (
     "brs_seq_ms_per_mmhg",
 )
 
+_strict_json = json.JSONEncoder(allow_nan=False, check_circular=False).encode
+
 
 def json_line(event: Event) -> str:
-    return json.dumps(event.to_dict(), allow_nan=False)
+    return _strict_json(event.to_dict())
 
 
 class PlainLines:

@@ -25,7 +25,8 @@ class SampleClock:
 
     @property
     def next_s(self) -> float:
-        return self.time_s(self.count)
+        position, t_s, fs_hz = self._anchors[-1]
+        return t_s + (self.count - position) / fs_hz
 
     def anchor(self, next_s: float, fs_hz: float) -> None:
         """Give the next sample a time, and those after it a rate."""

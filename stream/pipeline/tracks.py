@@ -2,9 +2,9 @@
 
 import math
 from collections import deque
-from typing import NamedTuple
 
 import numpy as np
+from msgspec import Struct
 
 from vagal.devices.chunks import JOIN_TOLERANCE_S, Floats, Intervals, Samples
 from vagal.stream.beats.finders import new_finder
@@ -20,7 +20,7 @@ LONGEST_DECISION_S = 10.0
 RATE_TOLERANCE = 0.05  # beyond this a finder's filters no longer fit
 
 
-class TimedBeat(NamedTuple):
+class TimedBeat(Struct, frozen=True, gc=False):
     seen_s: float
     t_s: float
     rr_ms: float | None
@@ -30,13 +30,13 @@ class TimedBeat(NamedTuple):
     odd_shape: bool = False
 
 
-class TimedReading(NamedTuple):
+class TimedReading(Struct, frozen=True, gc=False):
     seen_s: float
     quality: Quality
     fibrillating: bool = False
 
 
-class Gap(NamedTuple):
+class Gap(Struct, frozen=True, gc=False):
     seen_s: float
 
 
@@ -95,9 +95,7 @@ class WaveformTrack:
         self._finder = new_finder(first.signal, first.fs_hz)
         self._finder_fs_hz = first.fs_hz
         self._clock = SampleClock(max(first.start_s, earliest_s), first.fs_hz)
-        self._shift_s = (
-            self.now_s - first.start_s
-        )  # added to chunk times once they have run backwards
+        self._shift_s = self.now_s - first.start_s  # added to chunk times that ran backwards
         self._why_missing = Quality.MISSING
         self._holes = np.empty(0, np.int64)  # missing samples that no beat has passed yet
         self._passed_hole_count = 0
@@ -141,7 +139,7 @@ class WaveformTrack:
 
     def _feed(self, values: Floats, why_missing: Quality) -> list[Timed]:
         present = np.isfinite(values)
-        if not present.all():
+        if np.count_nonzero(present) < len(values):  # faster than `all` on a short chunk
             holes = np.flatnonzero(~present) + self._clock.count
             self._holes = np.concatenate((self._holes, holes))
             self._why_missing = why_missing

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from vagal.devices.chunks import Signal
 from vagal.devices.live.timeline import Timeline
+from vagal.devices.mqtt.own_payload import own_packet
 from vagal.devices.mqtt.packet import Unusable
 from vagal.devices.mqtt.payloads import RATES_HZ, Layout, decode
 from vagal.devices.mqtt.topic import TopicDecoder
@@ -124,3 +125,32 @@ def test_no_messages_crash_the_decoder_or_turn_time_back(messages):
         elif len(getattr(chunk, "rr_ms", ())):
             assert ends_s[Signal.RR] <= chunk.end_s[0] <= chunk.end_s[-1] < np.inf
             ends_s[Signal.RR] = chunk.end_s[-1]
+
+
+ODD = st.sampled_from([None, True, "1", 1.5, -1, 0, 2e12, 2**70, NAN, "mV", "bpm", [], "ECG", "rr"])
+
+
+@given(
+    st.fixed_dictionaries(
+        {
+            "signal": st.sampled_from(["ecg", "ppg"]),
+            "fs": st.sampled_from([130, 250.5, 50]),
+            "seq": st.integers(0, 2**32),
+            "samples": st.lists(st.integers(-999, 999) | st.floats(-9, 9), min_size=1),
+        }
+    ),
+    st.dictionaries(st.sampled_from(["signal", "fs", "seq", "unit", "pulse"]), ODD, max_size=1),
+    st.lists(ODD, max_size=1),
+)
+@settings(max_examples=200)
+def test_the_short_cut_changes_no_result(content, odd_keys, odd_samples):
+    def outcome(payload):
+        try:
+            return repr((packet := decode(payload, "bed", AT_250), packet.values.tolist()))
+        except Unusable as cause:
+            return str(cause)
+
+    payload = as_bytes(content | odd_keys | {"samples": content["samples"] + odd_samples})
+    assert own_packet(payload) or odd_keys or odd_samples
+    assert own_packet(b"\0" + payload) is None
+    assert outcome(payload) == outcome(b"\0" + payload)
