@@ -67,7 +67,9 @@ def monitor(
     live = bool(ward) or any(map(is_live, sources))
     destinations = build_outputs(outputs, settings, live, filing.owner_ids)
     if live or math.isfinite(settings.speed):
-        destinations.append(Watchdog(jsonl))
+        destinations.append(
+            Watchdog("json" if jsonl else "dashboard" if has_terminal() else "lines")
+        )
     with filing.filed(opened, settings, same_person) as (opened, recorder):
         if recorder:
             destinations.append(recorder)

@@ -5,7 +5,6 @@ import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Sequence
-from dataclasses import replace
 
 from vagal.devices.chunks import Chunk, Link, Notice, Samples
 from vagal.devices.source import Source
@@ -13,6 +12,7 @@ from vagal.stream.events import Beat, Event, Trace
 from vagal.stream.pipeline.bed import Bed
 from vagal.stream.pipeline.windows import WindowAssessor, WindowJob
 from vagal.stream.running.services import Services
+from vagal.stream.running.splitting import split
 from vagal.stream.running.window_queue import WindowQueue
 
 SILENCE_S = 3.0
@@ -77,10 +77,10 @@ class BedRunner(ABC):
     async def _take(self, chunk: Chunk) -> None:
         if self.bed.link.stalled and isinstance(chunk, Samples) and len(chunk.values) > chunk.fs_hz:
             # A silence ends with a chunk's end, and a long one would all count as no signal.
-            head = replace(chunk, values=chunk.values[: math.ceil(chunk.fs_hz / 2)])
-            await self._take_whole(head)
-            chunk = replace(chunk, start_s=head.end_s, values=chunk.values[len(head.values) :])
-        await self._take_whole(chunk)
+            for part in filter(None, split(chunk, math.inf, longest_s=0.5)):
+                await self._take_whole(part)
+        else:
+            await self._take_whole(chunk)
 
     async def _take_whole(self, chunk: Chunk) -> None:
         before_s = self.bed.now_s

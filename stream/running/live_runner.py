@@ -5,18 +5,18 @@ import math
 import time
 from collections import deque
 from contextlib import aclosing
-from dataclasses import replace
 
-from vagal.devices.chunks import Chunk, Notice, Samples
+from vagal.devices.chunks import Chunk, Notice
 from vagal.devices.errors import SourceError
 from vagal.devices.source import Source
 from vagal.stream.pipeline.bed import Bed
 from vagal.stream.pipeline.windows import WindowAssessor
 from vagal.stream.running.bed_runner import BedRunner, Results
 from vagal.stream.running.services import Services
+from vagal.stream.running.splitting import ROUNDING_S, split
 
 BACKLOG_COUNT = 100_000
-ROUNDING_S = 1e-6
+LONGEST_TURN_S = 10.0  # of signal, so that a flood cannot hold up the other beds
 
 
 class LiveRunner(BedRunner):
@@ -58,9 +58,12 @@ class LiveRunner(BedRunner):
         while backlog and (self._compiled.is_set() or isinstance(backlog[0], Notice)):
             if self._has_had_enough:
                 return
-            await self._take(_up_to(backlog.popleft(), self._stop_s))
+            chunk, rest = split(backlog.popleft(), self._stop_s, LONGEST_TURN_S)
+            if rest:
+                backlog.appendleft(rest)
+            await self._take(chunk)
             if backlog:
-                await asyncio.sleep(0)  # the other beds have a backlog too
+                await asyncio.sleep(0)
 
     @property
     def _has_had_enough(self) -> bool:
@@ -84,16 +87,3 @@ class LiveRunner(BedRunner):
                 return []
             self._has_refused = True
             return [*self.bed.stall(), self.bed.status(str(error))]
-
-
-def _up_to(chunk: Chunk, stop_s: float) -> Chunk:
-    """Just enough of it to reach that time, since a sender may be far ahead of the clock."""
-    if isinstance(chunk, Notice) or math.isinf(stop_s):
-        return chunk
-    if isinstance(chunk, Samples):
-        count = math.ceil((stop_s - chunk.start_s - ROUNDING_S) * chunk.fs_hz)
-        return replace(chunk, values=chunk.values[: max(count, 1)])
-    count = int(chunk.end_s.searchsorted(stop_s)) + 1
-    if count >= len(chunk.end_s):
-        return chunk
-    return replace(chunk, end_s=chunk.end_s[:count], rr_ms=chunk.rr_ms[:count], until_s=None)

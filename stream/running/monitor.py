@@ -16,6 +16,7 @@ from vagal.stream.pipeline.bed import Bed
 from vagal.stream.pipeline.warm_up import warm_up_beats
 from vagal.stream.running.first_run import load_compiled
 from vagal.stream.running.outbox import Outbox, Update
+from vagal.stream.running.overload import Overload
 from vagal.stream.running.profile import SourceProfile
 from vagal.stream.running.roster import Roster
 from vagal.stream.running.services import Services
@@ -24,7 +25,6 @@ from vagal.stream.sources import Opened, open_sources, with_stored_details
 
 SLOW_START_S = 4.0
 COMPILING = "Not monitoring yet: the first run compiles for about half a minute. No signal is lost."
-OVERLOAD_MEMORY_S = 60.0
 WARD_POLL_S = 0.5
 
 
@@ -59,13 +59,13 @@ class Monitor:
         self._outputs = outputs
         self._ward = ward
         self._outbox = Outbox([output.send for output in outputs], self._count_dropped)
-        self._services = Services(self._outbox, self._report_overload)
+        self._overload = Overload(self.set_fault)
+        self._services = Services(self._outbox, self._overload.report)
         self._roster = Roster(settings, self._services, one_person, prepare)
         self._roster.is_lone = self.has_one_bed
         self._first_places = [self._roster.add(each) for each in opened]
         # Notes and faults of the monitor itself go to the bed of its own name.
         self.bed = self._first_places[0].bed if is_single else Bed(self.name, settings)
-        self._overload_end: asyncio.TimerHandle | None = None
         self._is_running = False
 
     async def updates(self, traces: bool = True) -> AsyncGenerator[Update, None]:
@@ -139,27 +139,18 @@ class Monitor:
         if bed := self._bed_named(update.source):
             bed.link.dropped_count += 1
 
-    def _report_overload(self) -> None:
-        if self._overload_end:
-            self._overload_end.cancel()
-        self.set_fault("overloaded", True)
-        self._overload_end = asyncio.get_running_loop().call_later(
-            OVERLOAD_MEMORY_S, self.set_fault, "overloaded", False
-        )
-
     async def _run(self) -> None:
         try:
             async with AsyncExitStack() as stack:
                 for output in self._outputs:
                     await stack.enter_async_context(output.attached(self))
+                stack.callback(asyncio.create_task(self._overload.watch()).cancel)
                 if self._ward:
                     stack.callback(asyncio.create_task(self._follow(self._ward)).cancel)
                 await self._run_sources()
             if self._roster.failures:
                 raise self._roster.failures[0]
         finally:
-            if self._overload_end:
-                self._overload_end.cancel()
             self._services.maths.close()
             self._outbox.close()
 

@@ -11,6 +11,7 @@ from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
+from typing import Literal
 
 from vagal.stream.alarms.lifecycle import AlarmLifecycle
 from vagal.stream.events import Status
@@ -26,8 +27,8 @@ SCRIPT = Path(__file__).with_name("watchdog_child.py")
 
 
 class Watchdog:
-    def __init__(self, as_json: bool) -> None:
-        self._style = "json" if as_json else "text"
+    def __init__(self, style: Literal["json", "lines", "dashboard"]) -> None:
+        self._style = style
         self._child: subprocess.Popen[bytes] | None = None
         self._t_s = 0.0
 

@@ -1,7 +1,8 @@
 """The watchdog's process. It runs as a script with the standard library alone, to stay small.
 
 Each line that it reads is a sign of life, and is also the alarm to print as JSON if no other
-follows. The arguments are the patience in seconds, and `json` or `text`.
+follows. The arguments are the patience in seconds, and what the monitor shows: `json`, `lines` or
+`dashboard`.
 """
 
 import os
@@ -10,8 +11,14 @@ import sys
 from queue import Empty, SimpleQueue
 from threading import Thread
 
-STALLED = "THE MONITOR HAS STALLED. Nobody is being watched, and what it shows is old."
+STALLED = "THE MONITOR HAS STALLED. Nobody is being watched."
 DIED = "THE MONITOR HAS STOPPED. Nobody is being watched."
+WHITE_ON_RED, PLAIN = "\x1b[0;1;97;41m", "\x1b[0m"
+# The numbers of a frozen dashboard would look live.
+WIPES = {
+    STALLED: f"{PLAIN}\x1b[H\x1b[2J",
+    DIED: "\x1b[<u\x1b[?1049l\x1b[?25h\x1b[?1000l\x1b[?1003l\x1b[?1006l",  # keys, screen, mouse
+}
 
 
 def _listen(lines: "SimpleQueue[bytes | None]") -> None:
@@ -20,17 +27,17 @@ def _listen(lines: "SimpleQueue[bytes | None]") -> None:
     lines.put(None)
 
 
-def _sound(alarm: bytes, words: str, as_json: bool) -> None:
-    if as_json and alarm:
+def _sound(alarm: bytes, words: str, style: str) -> None:
+    if style == "json" and alarm:
         os.write(1, alarm + b"\n")
     text = f"vagal: {words}\n"
-    if os.isatty(2):  # over the top line of a frozen dashboard, in white on red, with the bell
-        banner = f"\x1b7\x1b[H\x1b[0;1;97;41m\x1b[2K !!! {words}\x1b[0m\x1b8\a"
-        text = text + "\a" if as_json else banner
+    if os.isatty(2):
+        wipe = WIPES[words] if style == "dashboard" else ""
+        text = f"{wipe}\r\n{WHITE_ON_RED} !!! {words} {PLAIN}\r\n\a"
     os.write(2, text.encode())
 
 
-def _watch(patience_s: float, as_json: bool) -> None:
+def _watch(patience_s: float, style: str) -> None:
     lines: SimpleQueue[bytes | None] = SimpleQueue()
     Thread(target=_listen, args=[lines], daemon=True).start()
     alarm = b""
@@ -38,11 +45,11 @@ def _watch(patience_s: float, as_json: bool) -> None:
         try:
             line = lines.get(timeout=patience_s)
         except Empty:
-            _sound(alarm, STALLED, as_json)
+            _sound(alarm, STALLED, style)
             alarm = b""  # the words and the bell repeat, and the event does not
             continue
         if line is None:
-            _sound(alarm, DIED, as_json)
+            _sound(alarm, DIED, style)
             return
         alarm = line
 
@@ -50,6 +57,6 @@ def _watch(patience_s: float, as_json: bool) -> None:
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the monitor ends us
     try:
-        _watch(float(sys.argv[1]), sys.argv[2] == "json")
+        _watch(float(sys.argv[1]), sys.argv[2])
     finally:
         os._exit(0)  # whether or not anyone still reads us, and without waiting for the listener

@@ -3,72 +3,19 @@ import math
 import sys
 import threading
 import time
-from contextlib import aclosing
 
 import numpy as np
 import pytest
 
 from tests.stream.feeding import intervals, only, raised, read_ecg
+from tests.stream.running.scripted import CONNECTED, RESTING_MS, Scripted, collect, monitor_of
 from vagal.devices.chunks import Link, Notice, Samples, Signal
-from vagal.devices.live import reconnecting
 from vagal.devices.live.reconnecting import LinkLost, Reconnecting
 from vagal.stream import Alarm, Beat, Screening, Settings, SourceError, Status, Window
-from vagal.stream.pipeline.warm_up import warm_up_beats
 from vagal.stream.pipeline.windows import WindowAssessor
 from vagal.stream.running import bed_runner, keep_awake, outbox, window_queue
 from vagal.stream.running.monitor import Monitor
 from vagal.stream.sources import Opened, open_sources
-
-CONNECTED = Notice(link=Link.CONNECTED, beats_from=Signal.RR)
-RESTING_MS = 800 + 30 * np.sin(np.arange(380)) + np.random.default_rng(0).normal(0, 10, 380)
-
-
-class Scripted:
-    """A live source that yields chunks, waits on events and raises errors, as listed."""
-
-    realtime = True
-
-    def __init__(self, *script, name="strap"):
-        self.name, self._script, self.closed = name, iter(script), False
-
-    async def chunks(self):
-        try:
-            for step in self._script:
-                if isinstance(step, Exception):
-                    raise step
-                if isinstance(step, asyncio.Event):
-                    await step.wait()
-                else:
-                    yield step
-        finally:
-            self.closed = True
-            self.on_end()
-
-    def on_end(self):
-        pass
-
-    connection = chunks
-
-
-def monitor_of(*sources, **options):
-    warm_up_beats()
-    return Monitor([Opened(source, "") for source in sources], Settings(), **options)
-
-
-async def collect(monitor, seen, on_update=lambda update: None):
-    async with aclosing(monitor.updates()) as updates:
-        async for update in updates:
-            seen.append(update)
-            if on_update(update):
-                break
-    return seen
-
-
-@pytest.fixture(autouse=True)
-def impatient(monkeypatch):
-    monkeypatch.setattr(bed_runner, "SILENCE_S", 0.5)
-    monkeypatch.setattr(bed_runner, "WATCH_PERIOD_S", 0.05)
-    monkeypatch.setattr(reconnecting, "FIRST_WAIT_S", 0.001)
 
 
 async def test_a_stalled_source_is_a_technical_alarm_that_clears():
@@ -107,7 +54,10 @@ async def test_slow_window_maths_delays_no_alarm_and_says_what_it_skipped(monkey
     alarmed, assess = threading.Event(), WindowAssessor.assess
     monkeypatch.setattr(WindowAssessor, "assess", lambda *a: alarmed.wait(60) and assess(*a))
     source = Scripted(CONNECTED, intervals([800] * 800 + [9000]))
-    seen = await collect(monitor_of(source), [], lambda u: isinstance(u, Alarm) and alarmed.set())
+    seen = await collect(
+        monitor_of(source), [], lambda u: raised([u], "no_pulse") and alarmed.set()
+    )
+    assert raised(seen)[0].name == "overloaded"
     assert seen.index(raised(seen, "no_pulse")[0]) < seen.index(only(Window, seen)[0])
     assert 0 < only(Status, seen)[-1].skipped_window_count == 22 - len(only(Window, seen))
 
@@ -157,7 +107,10 @@ async def test_a_device_that_never_worked_fails_with_its_cause():
 async def test_a_slow_reader_costs_a_device_beats_but_no_alarm(monkeypatch):
     monkeypatch.setattr(outbox, "FULL_COUNT", 100)
     source = Scripted(CONNECTED, intervals([800] * 10 + [9000] + [800] * 200))
-    seen = await collect(monitor_of(source), [])
+    source.on_end, seen = (is_read := asyncio.Event()).set, []
+    async for update in monitor_of(source).updates():
+        seen.append(update)
+        await is_read.wait()
     assert len(only(Beat, seen)) < 200
     assert raised(seen, "no_pulse")
     assert only(Status, seen)[-1].dropped_count > 100

@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.stream.feeding import intervals, only, raised, read_ecg
-from tests.stream.running.test_monitor import Scripted, collect
+from tests.stream.running.scripted import Scripted, collect
 from tests.stream.store.making import Host, beat, record, trace, until
 from vagal.devices.chunks import Intervals, Link, Notice, Samples, Signal
 from vagal.stream.events import Beat
