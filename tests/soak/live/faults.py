@@ -94,8 +94,13 @@ async def garbage(ward, bed, for_s):
 
 
 async def sensor_clock_step(ward, bed, by_s):
-    async with _fault(ward, "sensor's clock step", [bed]):
+    def gap_count():
+        return ward.diary.printed["status", bed][-1]["gap_count"]
+
+    count_before = gap_count()
+    async with _fault(ward, "sensor's clock step", [bed]) as fault:
         ward.sensors[bed].step_clock(by_s)
+    await _expect(ward, fault, "a break in the series", lambda: gap_count() > count_before)
 
 
 async def wall_clock_step(ward, to_s):
