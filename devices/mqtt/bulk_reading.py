@@ -18,7 +18,8 @@ READ_BYTES = 262_144
 # left for a later turn looks late, and its sender as if it had paused.
 LIBRARY_TURN_COUNT = 5000
 PLAIN_TURN_COUNT = 200_000
-GATHER_S = 0.01  # between reads, since a turn of the loop costs more than a message
+BUSY_COUNT = 2  # messages in one read
+GATHER_S = 0.01  # until the next, since a turn of the loop costs more than a message
 PLAIN_PUBLISH = 0x30  # MQTT 3.1.1, section 3.3.1: QoS 0, not retained
 
 Put = Callable[[str, bytes], None]
@@ -76,34 +77,40 @@ async def read_in_bulk(client: aiomqtt.Client, put_plain: Put | None = None) -> 
     With `put_plain`, most messages of QoS 0 that are not retained go there and not to the client.
     """
     paho: Any = getattr(client, "_client", None)
-    if hasattr(paho, "_sock_recv") and hasattr(paho, "_in_packet") and (sock := paho.socket()):
-        buffer, readable, loop = _Buffer(sock), asyncio.Event(), asyncio.get_running_loop()
-        paho._sock_recv = buffer.recv
-        descriptor = sock.fileno()
+    if not (hasattr(paho, "_sock_recv") and hasattr(paho, "_in_packet") and paho.socket()):
+        return await asyncio.Future()
+    loop, buffer = asyncio.get_running_loop(), _Buffer(paho.socket())
+    descriptor, failure = paho.socket().fileno(), loop.create_future()
+    paho._sock_recv = buffer.recv
 
-        def wake() -> None:
-            loop.remove_reader(descriptor)
-            readable.set()
-
-        loop.remove_reader(descriptor)
-        while paho.socket():
+    def read() -> None:
+        try:
             buffer.fill()
-            _parse(paho, buffer, put_plain)
-            await asyncio.sleep(0 if buffer else GATHER_S)
-            if paho.socket() and not buffer:
-                readable.clear()
-                loop.add_reader(descriptor, wake)
-                await readable.wait()
-    await asyncio.Future()
+            is_busy = _parse(paho, buffer, put_plain) >= BUSY_COUNT
+        except Exception:
+            loop.remove_reader(descriptor)
+            if not failure.done():
+                failure.set_exception(aiomqtt.MqttError("The broker sent what is not MQTT."))
+            return
+        if (is_busy or buffer) and paho.socket():
+            loop.remove_reader(descriptor)
+            loop.call_later(0 if buffer else GATHER_S, resume)
+
+    def resume() -> None:
+        if paho.socket():
+            loop.add_reader(descriptor, read)
+            read()
+
+    resume()
+    await failure
 
 
-def _parse(paho: Any, buffer: _Buffer, put_plain: Put | None = None) -> None:
-    plain_count = PLAIN_TURN_COUNT
-    try:
-        for _ in range(LIBRARY_TURN_COUNT):
-            if put_plain and paho._in_packet["command"] == 0:  # it is not inside a packet
-                plain_count -= buffer.take_plain(put_plain, plain_count)
-            if not buffer or not plain_count or paho.loop_read():
-                return
-    except Exception as error:
-        raise aiomqtt.MqttError("The broker sent what is not MQTT.") from error
+def _parse(paho: Any, buffer: _Buffer, put_plain: Put | None = None) -> int:
+    """Returns the number of messages."""
+    plain_count = 0
+    for library_count in range(LIBRARY_TURN_COUNT):
+        if put_plain and paho._in_packet["command"] == 0:  # it is not inside a packet
+            plain_count += buffer.take_plain(put_plain, PLAIN_TURN_COUNT - plain_count)
+        if not buffer or plain_count == PLAIN_TURN_COUNT or paho.loop_read():
+            return plain_count + library_count
+    return plain_count + LIBRARY_TURN_COUNT

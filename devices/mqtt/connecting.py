@@ -7,7 +7,7 @@ import socket
 import ssl
 from collections.abc import Callable, Coroutine
 from contextlib import suppress
-from typing import Any
+from typing import Any, Self
 
 import aiomqtt
 
@@ -17,6 +17,7 @@ from vagal.devices.mqtt.address import PASSWORD_VARIABLE, Address
 
 ANSWER_S = 10.0
 KEEPALIVE_S = 10
+PROMISED_KEEPALIVE_S = 60  # a broker drops whoever is silent for 1.5 times as long
 LONGEST_WAIT_S = 2.0  # trying a broker costs next to nothing
 LOGIN_REFUSALS = (134, 135)  # bad user name or password; not authorised
 
@@ -26,13 +27,37 @@ Failure = LinkLost | SourceError
 _SILENT = logging.Logger("vagal.mqtt", logging.CRITICAL)  # the library would write over a screen
 
 
+class _Client(aiomqtt.Client):
+    async def __aenter__(self) -> Self:
+        """Ping more often than promised, so that a stall of ours does not cost the connection."""
+        await super().__aenter__()
+        self._client._keepalive = KEEPALIVE_S
+        return self
+
+    def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
+        """As the library's, which fails if the socket closes before the loop's next turn."""
+
+        def write() -> None:
+            try:
+                client.loop_write()
+            except Exception as error:
+                if not self._disconnected.done():
+                    self._disconnected.set_exception(error)
+
+        def watch() -> None:
+            if sock.fileno() >= 0:
+                self._loop.add_writer(sock.fileno(), write)
+
+        self._loop.call_soon_threadsafe(watch)
+
+
 def new_client(
     address: Address,
     on_message: Callable[[aiomqtt.Message], None] = lambda message: None,
     will: aiomqtt.Will | None = None,
     identifier: str | None = None,
     protocol: aiomqtt.ProtocolVersion = aiomqtt.ProtocolVersion.V311,
-    kind: type[aiomqtt.Client] = aiomqtt.Client,
+    kind: type[aiomqtt.Client] = _Client,
 ) -> aiomqtt.Client:
     class Handover(asyncio.Queue[aiomqtt.Message]):
         """Stands in for the client's queue, which is unbounded and costs a task a message."""
@@ -52,7 +77,7 @@ def new_client(
         queue_type=Handover,
         logger=_SILENT,
         timeout=ANSWER_S / 2,
-        keepalive=KEEPALIVE_S,
+        keepalive=KEEPALIVE_S if will else PROMISED_KEEPALIVE_S,  # a will must come promptly
         socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
     )
     client.pending_calls_threshold = 1000

@@ -7,6 +7,7 @@ import time
 import numpy as np
 import pytest
 
+from tests.broker import until
 from tests.stream.feeding import intervals, only, raised, read_ecg
 from tests.stream.running.scripted import CONNECTED, RESTING_MS, Scripted, collect, monitor_of
 from vagal.devices.chunks import Link, Notice, Samples, Signal
@@ -107,10 +108,10 @@ async def test_a_device_that_never_worked_fails_with_its_cause():
 async def test_a_slow_reader_costs_a_device_beats_but_no_alarm(monkeypatch):
     monkeypatch.setattr(outbox, "FULL_COUNT", 100)
     source = Scripted(CONNECTED, intervals([800] * 10 + [9000] + [800] * 200))
-    source.on_end, seen = (is_read := asyncio.Event()).set, []
-    async for update in monitor_of(source).updates():
+    monitor, seen = monitor_of(source), []
+    async for update in monitor.updates():
         seen.append(update)
-        await is_read.wait()
+        await until(lambda: monitor.bed.link.link is Link.ENDED)
     assert len(only(Beat, seen)) < 200
     assert raised(seen, "no_pulse")
     assert only(Status, seen)[-1].dropped_count > 100
