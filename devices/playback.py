@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import AsyncGenerator, Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from vagal.devices.recording import Channel
 
 FULL_SPEED_STEP_S = 10.0
 PACED_STEP_WALL_S = 0.05
+PACED_READ_COUNT = 10  # steps read at once, since a trip to a thread costs more than a step
 LONGEST_PLAYED_GAP_S = 3600.0
 
 
@@ -115,12 +117,13 @@ class Playback:
         steps = self.steps()
         played_s = self.start_s + self.head_start_s
         due_at = None
-        while step := await asyncio.to_thread(next, steps, None):
-            now_s, chunks = step
-            if now_s > played_s:
-                waited_s = min(now_s - played_s, FULL_SPEED_STEP_S) / self.speed
-                due_at = (due_at or time.monotonic()) + waited_s
-                played_s = now_s
-                await asyncio.sleep(due_at - time.monotonic())
-            for chunk in chunks:
-                yield chunk
+        count = PACED_READ_COUNT if self.realtime else 1
+        while batch := await asyncio.to_thread(lambda: list(islice(steps, count))):
+            for now_s, chunks in batch:
+                if now_s > played_s:
+                    waited_s = min(now_s - played_s, FULL_SPEED_STEP_S) / self.speed
+                    due_at = (due_at or time.monotonic()) + waited_s
+                    played_s = now_s
+                    await asyncio.sleep(due_at - time.monotonic())
+                for chunk in chunks:
+                    yield chunk

@@ -4,7 +4,11 @@ import asyncio
 import signal
 import sys
 from collections.abc import Awaitable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+
+# Each try at a broker that does not answer holds one, and Python's few would soon be all taken.
+MOST_THREADS = 2100
 
 
 def run(work: Awaitable[object]) -> None:
@@ -13,6 +17,7 @@ def run(work: Awaitable[object]) -> None:
         asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner,
         suppress(asyncio.CancelledError),
     ):
+        runner.get_loop().set_default_executor(ThreadPoolExecutor(MOST_THREADS))
         runner.run(_until_terminated(work))
 
 
