@@ -83,7 +83,9 @@ CATALOG = {
     "recording_failing": _technical(MEDIUM, "The recording cannot be saved. Check the disk."),
     "disk_low": _technical(LOW, "The disk is nearly full. Free some space."),
     "overloaded": _technical(
-        LOW, "This computer cannot keep up, and windows are being skipped. Move some beds off it."
+        LOW,
+        "This computer cannot keep up: windows are skipped, or alarms come late. "
+        "Move some beds off it.",
     ),
     "ward_file_failing": _technical(LOW, "The ward file's changes are not in force. Mend it."),
     "pipeline_stalled": _technical(HIGH, "The monitor has stalled: nobody is being watched."),
