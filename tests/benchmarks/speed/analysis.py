@@ -1,7 +1,4 @@
-"""`vagal analyze` on 30 minutes of ECG against NeuroKit2, each a whole process, taking turns.
-
-python -m tests.benchmarks.speed.analysis
-"""
+"""`vagal analyze` on 30 minutes of ECG against NeuroKit2, each a whole process, taking turns."""
 
 import sys
 import tempfile
@@ -63,8 +60,3 @@ def measure() -> list[tuple[str, str, str]]:
         )
         for key in ours
     ]
-
-
-if __name__ == "__main__":
-    for row in measure():
-        print(*row, sep="\t")

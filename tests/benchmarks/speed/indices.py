@@ -1,7 +1,5 @@
 """The maths of a five-minute window, beside NeuroKit2 and PyEMD.
 
-    python -m tests.benchmarks.speed.indices
-
 Process time on one thread, after a first call that imports and compiles. vagal and the peer take
 turns on each record, and each figure is the median over the records.
 """
@@ -72,8 +70,3 @@ def measure() -> list[tuple[str, str, str]]:
                 (f"A whole ECG window with screening, {fs_hz} Hz", f"{window_ms:.1f} ms", "")
             )
     return rows
-
-
-if __name__ == "__main__":
-    for row in measure():
-        print(*row, sep="\t")

@@ -1,7 +1,5 @@
 """One bed on its dashboard: the wait for the first frame, then processor share and memory.
 
-    python -m tests.benchmarks.speed.one_bed
-
 Each is the command on a pseudo-terminal (Linux). The steady state begins with a screening, which
 needs minutes of signal, so the replay and the sender play five at once, as the demo does.
 """
@@ -153,8 +151,3 @@ def measure() -> list[tuple[str, str, str]]:
     with tempfile.TemporaryDirectory() as name:
         wall_s([VAGAL, "analyze", "sim:demo"], name)  # compiles, if this is the first run
         return asyncio.run(waiting_rows(Path(name))) + asyncio.run(steady_rows(Path(name)))
-
-
-if __name__ == "__main__":
-    for row in measure():
-        print(*row, sep="\t")
