@@ -2,6 +2,7 @@
 
 import asyncio
 import signal
+import sys
 import time
 from collections.abc import AsyncGenerator, Iterator
 from contextlib import aclosing, contextmanager
@@ -177,11 +178,17 @@ async def run_dashboard(dashboard: MonitorApp) -> None:
 
 @contextmanager
 def _exit_on_signals(dashboard: MonitorApp) -> Iterator[None]:
+    """In place of the loop's handlers: their cancelling too would cut the outputs' flush short."""
     loop = asyncio.get_running_loop()
-    previous = {
-        number: signal.signal(number, lambda *_: loop.call_soon_threadsafe(dashboard.exit))
-        for number in (signal.SIGINT, signal.SIGTERM)
-    }
+    endings = [signal.SIGINT, signal.SIGTERM]
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
+        endings.append(signal.SIGHUP)
+    previous = {number: signal.getsignal(number) for number in endings}
+    for number in endings:
+        if sys.platform == "win32":
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(dashboard.exit))
+        else:
+            loop.add_signal_handler(number, dashboard.exit)
     try:
         yield
     finally:

@@ -75,8 +75,8 @@ async def _measure(folder, bed_count):
             await stack.enter_async_context(publisher.attached(Host()))
             stack.callback(asyncio.create_task(play(publisher, count, *events)).cancel)
             # Its introductions to Home Assistant, which are sent once, have gone.
-            await until(lambda new=publisher, count=count: new.bed_count == count)
-            await until(lambda new=publisher: not len(new._backlog))
+            await until(lambda new=publisher: new._uplink.has_connected)
+            await until(lambda new=publisher: not new._backlog._chores)
         async with broker.listening("vagal/overheard/+/+") as heard:
             before = usage()
             await asyncio.sleep(STEADY_S)

@@ -12,6 +12,7 @@ from vagal.devices.chunks import Link, Samples, Signal
 from vagal.models.intervals.series import IntervalSeries
 from vagal.stream.alarms.board import AlarmBoard
 from vagal.stream.beats.findings import Quality
+from vagal.stream.cli.event_loop import run
 from vagal.stream.dashboard import terminal
 from vagal.stream.dashboard.app import Dashboard, run_dashboard
 from vagal.stream.dashboard.frame import Frame
@@ -129,6 +130,7 @@ class ScriptedMonitor:
                     raise update
                 yield update
         finally:
+            await asyncio.sleep(0.05)  # as outputs are flushed
             self.closed = True
 
     def profile(self, source):
@@ -181,4 +183,4 @@ async def _play_in_terminal(ending):
 
 
 if __name__ == "__main__":
-    asyncio.run(_play_in_terminal(sys.argv[1]))
+    run(_play_in_terminal(sys.argv[1]))
