@@ -4,9 +4,6 @@ Time moves only with the signal. Alarms, statuses and windows fall due on a fixe
 and a tick sees exactly the findings made up to its time, so chunk size changes nothing.
 """
 
-import math
-from dataclasses import replace
-
 from vagal.devices.chunks import Chunk, Intervals, Link, Notice, Samples, Signal
 from vagal.models.intervals.rhythm import Rhythm
 from vagal.models.intervals.series import Verdict
@@ -15,12 +12,9 @@ from vagal.stream.alarms.limits import AlarmLimits
 from vagal.stream.alarms.rate import RateWatch
 from vagal.stream.alarms.silence import SilenceWatch
 from vagal.stream.beats.findings import Quality
-from vagal.stream.cuff import READING_S
 from vagal.stream.events import Beat, Event, Status
 from vagal.stream.pipeline.heart_rate import HeartRate
-from vagal.stream.pipeline.history import IntervalHistory
 from vagal.stream.pipeline.link import LinkState
-from vagal.stream.pipeline.movement import MovementMeter
 from vagal.stream.pipeline.recent import RECENT_S, RECENT_STEP_S, Recent, judge_recent
 from vagal.stream.pipeline.tracks import (
     NO_SIGNAL,
@@ -31,19 +25,12 @@ from vagal.stream.pipeline.tracks import (
     TimedReading,
     WaveformTrack,
 )
-from vagal.stream.pipeline.waveforms import Excerpt, WaveformBuffer
-from vagal.stream.pipeline.windows import (
-    LONGEST_SINGLE_WINDOW_S,
-    WINDOW_S,
-    WINDOW_STEP_S,
-    Assessment,
-    WindowJob,
-)
+from vagal.stream.pipeline.window_stock import WindowStock
+from vagal.stream.pipeline.windows import WINDOW_S, WINDOW_STEP_S, Assessment, WindowJob
 from vagal.stream.settings import Settings
 
 TICKS_PER_S = 4
 LONGEST_TICKED_GAP_S = 2 * WINDOW_S  # by then every window is empty and nothing more can change
-LONGEST_LEAD_S = 30.0  # by which another signal may run ahead of the beats
 RHYTHM_ALARMS = {Rhythm.FIBRILLATION: "irregular_rhythm", Rhythm.ECTOPY: "frequent_ectopy"}
 
 Output = list[Event | WindowJob]
@@ -59,27 +46,21 @@ class Bed:
         self.link = LinkState()
         self.faults: set[str] = set()  # technical alarms that the outside asks for
         self.skipped_window_count = 0
-        self.intervals = IntervalHistory(keep_s)
+        self._stock = WindowStock(source, keep_s, settings.cuff_readings)
+        self.intervals = self._stock.intervals
         self._cleaning = settings.clean
         self._beats_from: Signal | None = None
         self._track: WaveformTrack | IntervalTrack | None = None
         self._gap_count = 0
-        self._from_pulse = False
         self._joined = False
         self._tick_count = 0
         self._lead_count = lead_s * TICKS_PER_S
-        self._movement = MovementMeter(keep_s)
         self._heart_rate = HeartRate()
         self._recent = Recent()
         self._silence = SilenceWatch(self.now_s, settings.alarms.asystole_s)
         self._rate = RateWatch(settings.alarms)
         self._alarms = AlarmLifecycle(source)
         self._advised = False
-        self._companion_origins: dict[Signal, str] = {}
-        self._waveforms: dict[Signal, WaveformBuffer] = {}
-        self._longest_excerpt_s = LONGEST_SINGLE_WINDOW_S if math.isinf(keep_s) else WINDOW_S
-        self._awaited_cuffs = list(settings.cuff_readings.timed)
-        self._cuff_jobs: tuple[tuple[float, WindowJob], ...] = ()
 
     def push(self, chunk: Chunk) -> Output:
         if isinstance(chunk, Notice):
@@ -93,7 +74,7 @@ class Bed:
             track = self._waveform_track(chunk)
             found, until_s = track.push(chunk), track.now_s
             # On the track's clock, which is the beats'.
-            self._keep(chunk, until_s - len(chunk.values) / chunk.fs_hz)
+            self._stock.keep(chunk, until_s - len(chunk.values) / chunk.fs_hz)
         else:
             found, until_s = self._interval_findings(chunk)
         for finding in found:
@@ -103,20 +84,15 @@ class Bed:
 
     def accompany(self, chunk: Chunk, origin: str) -> None:
         """Take a signal that gives no beats, from this source or another on the same person."""
-        if not isinstance(chunk, Samples) or chunk.signal == self._beats_from:
-            return
-        if self._companion_origins.setdefault(chunk.signal, origin) != origin:
-            return
-        self._keep(chunk, chunk.start_s)
-        if chunk.signal == Signal.ACCELERATION:
-            self._movement.push(chunk)
+        if isinstance(chunk, Samples) and chunk.signal != self._beats_from:
+            self._stock.keep_companion(chunk, origin)
 
     def finish(self) -> Output:
         """The signal has ended: decide the last beats and close the last window."""
         out: Output = []
         for finding in self._track.flush() if self._track else ():
             self._take(finding, out)
-        self._keep_cuff_stretches()
+        self._stock.keep_cuff_stretches(self.now_s)
         if self.now_s > self._last_window_s:
             out.append(self.window_job(max(self._start_s, self.now_s - WINDOW_S)))
         return out
@@ -155,16 +131,7 @@ class Bed:
         return [said, *self._alarms.clear_all(self.now_s), self.status()]
 
     def window_job(self, start_s: float) -> WindowJob:
-        return WindowJob(
-            self.source,
-            start_s,
-            self.now_s,
-            self.intervals.between(start_s, self.now_s),
-            self._from_pulse,
-            self._movement.moving_s(start_s, self.now_s),
-            self._excerpts(start_s),
-            self._cuff_jobs,
-        )
+        return self._stock.job(start_s, self.now_s)
 
     def check_alarms(self) -> list[Event]:
         hr_bpm, active = self._heart_rate.bpm(self.now_s), self._alarms.active
@@ -222,28 +189,6 @@ class Bed:
             out.append(self.status(notice.message or None))
         return out
 
-    def _keep(self, chunk: Samples, start_s: float) -> None:
-        if chunk.signal not in self._waveforms:
-            self._waveforms[chunk.signal] = WaveformBuffer(self._longest_excerpt_s + LONGEST_LEAD_S)
-        self._waveforms[chunk.signal].push(chunk, start_s)
-
-    def _excerpts(self, start_s: float) -> dict[Signal, Excerpt]:
-        if self.now_s - start_s > self._longest_excerpt_s + 1:
-            return {}
-        return {
-            signal: excerpt
-            for signal, buffer in self._waveforms.items()
-            if (excerpt := buffer.between(start_s, self.now_s))
-        }
-
-    def _keep_cuff_stretches(self) -> None:
-        """Every later window is calibrated by the signal at each reading, which would be gone."""
-        while self._awaited_cuffs and self._awaited_cuffs[0].t_s <= self.now_s:
-            cuff = self._awaited_cuffs.pop(0)
-            if self.now_s - cuff.t_s < 1:
-                stretch = replace(self.window_job(self.now_s - READING_S), cuff_jobs=())
-                self._cuff_jobs += ((cuff.systolic_mmhg, stretch),)
-
     def _drop_track(self) -> None:
         if self._track:
             self._gap_count += 1
@@ -257,13 +202,13 @@ class Bed:
             self._track = WaveformTrack(chunk, self.now_s)
             if chunk.start_s - self.now_s > 1:
                 self._silence.add_reading(TimedReading(self.now_s, Quality.MISSING))
-            self._from_pulse = chunk.signal == Signal.PPG
+            self._stock.from_pulse = chunk.signal == Signal.PPG
         return self._track
 
     def _interval_findings(self, chunk: Intervals) -> tuple[list[Timed], float]:
         if not isinstance(self._track, IntervalTrack):
             self._track = IntervalTrack(self.now_s)
-        self._from_pulse = chunk.from_pulse
+        self._stock.from_pulse = chunk.from_pulse
         return self._track.push(chunk, self.link), self._track.now_s
 
     def _take(self, finding: Timed, out: Output) -> None:
@@ -304,7 +249,7 @@ class Bed:
         self.now_s = max(self.now_s, until_s)
 
     def _tick(self, out: Output) -> None:
-        self._keep_cuff_stretches()
+        self._stock.keep_cuff_stretches(self.now_s)
         if (self._tick_count + self._lead_count) % (RECENT_STEP_S * TICKS_PER_S) == 0:
             start_s = max(self._start_s, self.now_s - RECENT_S)
             recent = self.intervals.between(start_s, self.now_s)
