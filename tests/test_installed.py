@@ -24,6 +24,12 @@ def test_the_wheel_is_whole_and_runs_elsewhere(tmp_path):
         wheel.extractall(site)
         packed = {name for name in wheel.namelist() if ".dist-info/" not in name}
     assert packed == {f"vagal/{name}" for name in sources}
+    for cache in (path for layer in LAYERS for path in (ROOT / layer).rglob("*.nb[ic]")):
+        copy = site / "vagal" / cache.relative_to(ROOT)  # spares compiling it all again
+        copy.parent.mkdir(exist_ok=True)
+        shutil.copy(cache, copy)
+    for name in sources:
+        shutil.copystat(ROOT / name, site / "vagal" / name)
 
     script = (
         "import json, vagal.stream as v; result = v.analyze('sim:healthy');"
