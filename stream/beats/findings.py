@@ -1,7 +1,9 @@
 """What a beat finder reports. Positions count samples from the first that it was given."""
 
 from enum import StrEnum
-from typing import NamedTuple, Protocol
+from typing import Protocol
+
+from msgspec import Struct
 
 from vagal.devices.chunks import Floats
 
@@ -18,7 +20,11 @@ class Quality(StrEnum):
     MISSING = "missing"
 
 
-class FoundBeat(NamedTuple):
+class _Found(Struct, frozen=True, gc=False, array_like=True):
+    """Compiled code writes these out field by field, in `kernel/outbox.py`."""
+
+
+class FoundBeat(_Found, frozen=True, tag=1):
     seen_index: int  # the last sample that the decision used
     position: float  # the peak, between samples
     quality: Quality
@@ -26,7 +32,7 @@ class FoundBeat(NamedTuple):
     odd_shape: bool = False  # unlike this person's usual beat
 
 
-class Reading(NamedTuple):
+class Reading(_Found, frozen=True, tag=0):
     """The state of the signal over the reading period that ends at `seen_index`.
 
     GOOD with no beats means that the signal is believable and that the heart shows none.

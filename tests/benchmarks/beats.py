@@ -5,7 +5,6 @@ scored by networks that never saw it. Without it, all are scored by the shipped 
 """
 
 import argparse
-import time
 from collections import Counter
 from pathlib import Path
 
@@ -23,7 +22,6 @@ from tests.benchmarks.beat_scoring import (
 )
 from tests.scripts.train_beat_networks import fold_of
 from tests.stream.beats.recordings import asystoles, excerpt, resampled, unseen_ecgs
-from vagal.stream.beats.ecg import EcgBeatFinder
 from vagal.stream.beats.qrs.network import load_networks
 
 USUAL_SYMBOLS = list("NLR")
@@ -130,25 +128,6 @@ def _score_unseen():
         print(f"{source}: F1 against sleepecg {f1_pct(count):.2f}, {_pct(good[source])} good")
 
 
-def _least_time_s(run):
-    times_s = []
-    for _ in range(3):
-        start_s = time.process_time()
-        run()
-        times_s.append(time.process_time() - start_s)
-    return min(times_s)
-
-
-def _score_speed():
-    leads = [read_annotated(name).leads[0] for name in record_names("mitdb")]
-    own_s = _least_time_s(lambda: [len(EcgBeatFinder(360).push(lead)) for lead in leads])
-    peer_s = _least_time_s(lambda: [sleepecg.detect_heartbeats(lead, 360) for lead in leads])
-    print(f"speed on mitdb: {peer_s / own_s:.2f} times sleepecg's")
-    finder, chunks = EcgBeatFinder(360), leads[0][: 36 * 5000].reshape(-1, 36)
-    push_s = _least_time_s(lambda: [len(finder.push(chunk)) for chunk in chunks]) / len(chunks)
-    print(f"a push of 0.1 s: {1e6 * push_s:.1f} microseconds")
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--folds", type=Path, metavar="FOLDER")
@@ -165,7 +144,6 @@ def main():
     _score_asystole(find)
     if folder is None:
         _score_unseen()
-        _score_speed()
 
 
 if __name__ == "__main__":

@@ -3,7 +3,6 @@
 Run as `python -m tests.benchmarks.pulses`. Every figure in docs/pulse.md comes from here.
 """
 
-import time
 import zipfile
 from fractions import Fraction
 from functools import cache
@@ -90,11 +89,8 @@ def show_f1(title, counts):
 
 
 def score_bidmc(title, find):
-    started_s = time.process_time()
     found = [find(bidmc_signal(record, "PLETH")) for record in BIDMC]
-    spent_s = time.process_time() - started_s
     show_f1(title, sum(map(count_errors, map(bidmc_beats_s, BIDMC), found)))
-    return spent_s
 
 
 def detection():
@@ -105,12 +101,11 @@ def detection():
         return neurokit2.ppg_findpeaks(cleaned, 125, method=method)["PPG_Peaks"] / 125
 
     score_bidmc("inverted", lambda values: find_pulses(-values, 125).upstrokes_s)
-    ours_s = score_bidmc("bidmc", lambda values: find_pulses(values, 125).upstrokes_s)
+    score_bidmc("bidmc", lambda values: find_pulses(values, 125).upstrokes_s)
     for fs in (25, 55, 64, 2000):
         score_bidmc(f"{fs} Hz", lambda x, fs=fs: find_pulses(resampled(x, 125, fs), fs).upstrokes_s)
     for method in ("elgendi", "charlton"):
-        theirs_s = score_bidmc(f"NeuroKit2 {method}", lambda x, method=method: peer(x, method))
-        print(f"  takes {theirs_s / ours_s:.1f} times our CPU")
+        score_bidmc(f"NeuroKit2 {method}", lambda x, method=method: peer(x, method))
     record = wfdb.rdrecord(str(DATA / "bedside/a103l")).p_signal
     pulses_s = find_pulses(record[:, 2], 250).upstrokes_s
     show_f1("bedside a103l", count_errors(Found(record[:, 0], 250).beats_s, pulses_s))

@@ -9,9 +9,9 @@ from tests.scripts import train_beat_hearts as hearts
 from tests.scripts.train_beat_hearts import FS_HZ, UNKNOWN, log_uniform, smooth_noise
 from tests.shared import DATA
 from vagal.stream.beats.ecg import EcgBeatFinder
+from vagal.stream.beats.kernel.resampling import TICK_HZ
 from vagal.stream.beats.qrs.filters import BAND_TAPS
 from vagal.stream.beats.qrs.network import LAYER_SIZES, TRACE_COLUMNS
-from vagal.stream.beats.qrs.state import TICK_HZ
 
 SPOILT_NOISE_RATIO = 0.2  # in the QRS band; it moves a beat by about 2 ms
 

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from vagal.devices.chunks import Floats
 from vagal.stream.beats.findings import FoundBeat, Quality
+from vagal.stream.beats.kernel.resampling import TICK_HZ
 from vagal.stream.beats.ppg.finder import PpgBeatFinder
-from vagal.stream.beats.ppg.state import TICK_HZ
 
 _TROUGH_REACH = 30  # ticks from the steepest point
 _PEAK_REACH = 35

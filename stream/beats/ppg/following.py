@@ -1,6 +1,8 @@
 """Decide on each upstroke once the pulse is known."""
 
-from vagal.stream.beats.ppg.state import GOOD, NOISY, State
+from vagal.stream.beats.kernel.compiling import stage
+from vagal.stream.beats.kernel.outbox import GOOD, NOISY
+from vagal.stream.beats.ppg.state import State
 from vagal.stream.beats.ppg.upstrokes import (
     ALONE,
     LONGEST_INTERVAL,
@@ -14,7 +16,6 @@ from vagal.stream.beats.ppg.upstrokes import (
     skewness,
     steepness,
 )
-from vagal.stream.beats.qrs.compiling import stage
 
 # Sizes are multiples of the usual upstroke.
 _SMALLEST = 0.2

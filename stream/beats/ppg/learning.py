@@ -2,14 +2,9 @@
 
 import math
 
-from vagal.stream.beats.ppg.state import (
-    GOOD,
-    MOST_LEARNED,
-    NOISY,
-    SHAPE_BEFORE,
-    SHAPE_LENGTH,
-    State,
-)
+from vagal.stream.beats.kernel.compiling import stage
+from vagal.stream.beats.kernel.outbox import GOOD, NOISY
+from vagal.stream.beats.ppg.state import MOST_LEARNED, SHAPE_BEFORE, SHAPE_LENGTH, State
 from vagal.stream.beats.ppg.upstrokes import (
     ALONE,
     DECISION_LAG,
@@ -23,7 +18,6 @@ from vagal.stream.beats.ppg.upstrokes import (
     skewness,
     steepness,
 )
-from vagal.stream.beats.qrs.compiling import stage
 
 _SPANS = (300, 400, 500, 650, 900)  # ticks; the shortest that holds enough pulses will do
 _LEAST_COUNT = 4

@@ -4,29 +4,23 @@ from typing import Any
 
 import numpy as np
 
-from vagal.stream.beats.findings import Quality
+from vagal.stream.beats.kernel.outbox import OUTBOX
+from vagal.stream.beats.kernel.resampling import reach_of
 
 State = Any  # a numba record of the type below
 
-TICK_HZ = 100.0
+LOWPASS_LAG = 16  # ticks by which `wave` trails the input
 RING = 1024
 WRAP = RING - 1
 SHAPE_BEFORE = 24  # ticks of slope around the steepest point that make a pulse's shape
 SHAPE_AFTER = 16
 SHAPE_LENGTH = SHAPE_BEFORE + SHAPE_AFTER
 MOST_LEARNED = 48
-OUTBOX = 512
 NEVER = -(10**9)
-
-QUALITIES = tuple(Quality)
-GOOD, NOISY, FLAT, MISSING = (
-    QUALITIES.index(quality)
-    for quality in (Quality.GOOD, Quality.NOISY, Quality.FLAT, Quality.MISSING)
-)
 
 _COUNTS = (
     *("index", "gap_length", "still_length", "missing_count"),  # in samples
-    *("tick", "due_index", "due_phase"),
+    *("tick", "reach"),
     "heard_tick",  # when the signal last came back
     "pulse_tick",  # the last upstroke that may have been a pulse
     "earlier_tick",  # and the one before it
@@ -35,7 +29,7 @@ _COUNTS = (
     "disturbed_tick",
     "doubt",  # raised by what is no pulse, and lowered by each that clearly is one
     "stray_count",  # raised by upstrokes of the wrong shape or time, and lowered by the others
-    *("reading_count", "found_count"),
+    "reading_count",
 )
 _LEVELS = (
     *("fs_hz", "previous", "offset"),
@@ -56,9 +50,7 @@ _RECORD = np.dtype(
         ("template", np.float64, SHAPE_LENGTH),
         ("trial", np.float64, SHAPE_LENGTH),
         ("learned", np.int64, MOST_LEARNED),
-        ("found_seen", np.int64, OUTBOX),
-        ("found_position", np.float64, OUTBOX),  # NaN for a reading
-        ("found_quality", np.int64, OUTBOX),
+        *OUTBOX,
     ],
     align=True,
 )
@@ -67,6 +59,7 @@ _RECORD = np.dtype(
 def new_state(fs_hz: float) -> np.ndarray:
     state = np.zeros(1, _RECORD)
     state["fs_hz"] = fs_hz
+    state["reach"] = reach_of(LOWPASS_LAG, fs_hz)
     state["index"] = state["tick"] = -1
     state["gap_length"] = RING  # so that the first sample sets the offset
     for name in ("pulse_tick", "earlier_tick", "reported_tick", "good_tick", "disturbed_tick"):

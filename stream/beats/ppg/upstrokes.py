@@ -3,9 +3,11 @@
 import math
 
 from vagal.devices.chunks import Floats
+from vagal.stream.beats.kernel.compiling import stage
+from vagal.stream.beats.kernel.outbox import post_beat
+from vagal.stream.beats.kernel.resampling import TICK_HZ
 from vagal.stream.beats.ppg.filters import RISE_LAG
-from vagal.stream.beats.ppg.state import SHAPE_BEFORE, SHAPE_LENGTH, TICK_HZ, WRAP, State
-from vagal.stream.beats.qrs.compiling import stage
+from vagal.stream.beats.ppg.state import SHAPE_BEFORE, SHAPE_LENGTH, WRAP, State
 
 ALONE = 14  # ticks on either side in which no rise is steeper
 DECISION_LAG = ALONE + RISE_LAG
@@ -87,7 +89,7 @@ def blend(s: State, tick: int, shape: Floats, weight: float) -> None:
 def report_pulse(s: State, tick: int, quality: int) -> None:
     before, at, after = s.rise[(tick - 1) & WRAP], s.rise[tick & WRAP], s.rise[(tick + 1) & WRAP]
     steepest = tick + 0.5 * (before - at + (at - after)) / (before - at - (at - after))
-    report(s, steepest * s.fs_hz / TICK_HZ, quality)
+    post_beat(s, s.index, steepest * s.fs_hz / TICK_HZ, quality, False, False)
     s.reported_tick = tick
     note_pulse(s, tick)
 
@@ -96,11 +98,3 @@ def report_pulse(s: State, tick: int, quality: int) -> None:
 def note_pulse(s: State, tick: int) -> None:
     s.earlier_tick, s.pulse_tick = s.pulse_tick, tick
     s.last_strength = abs(steepness(s, tick))
-
-
-@stage
-def report(s: State, position: float, quality: int) -> None:
-    s.found_seen[s.found_count] = s.index
-    s.found_position[s.found_count] = position
-    s.found_quality[s.found_count] = quality
-    s.found_count += 1

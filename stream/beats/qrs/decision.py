@@ -2,38 +2,26 @@
 
 import numpy as np
 
+from vagal.stream.beats.kernel.compiling import stage
+from vagal.stream.beats.kernel.outbox import post_beat
+from vagal.stream.beats.kernel.resampling import TICK_HZ, due_index
 from vagal.stream.beats.qrs.candidates import FIRST_LOOK, is_plain_beat
-from vagal.stream.beats.qrs.compiling import stage
 from vagal.stream.beats.qrs.features import describe
 from vagal.stream.beats.qrs.filters import BAND_LAG, average
 from vagal.stream.beats.qrs.network import BELIEF, BROAD, ODD, SPOILT, Networks, evaluate
 from vagal.stream.beats.qrs.quality import grade_beat
 from vagal.stream.beats.qrs.shapes import (
     fit_shape,
+    frame_window,
     learn_shape,
     learn_usual,
     likest_shape,
     place_beat,
 )
-from vagal.stream.beats.qrs.state import (
-    IS_BEAT,
-    IS_BROAD,
-    IS_ODD,
-    TICK_HZ,
-    USUAL,
-    State,
-)
+from vagal.stream.beats.qrs.state import USUAL, State
 
 _SURE_NOT, _SURE = 0.04, 0.92  # between these, a candidate waits for a second look
 _LONG_SILENCE = 300  # ticks after which a false beat would hide an asystole
-
-
-@stage
-def post(s: State, position: float, code: int) -> None:
-    s.found_seen[s.found_count] = s.index
-    s.found_position[s.found_count] = position
-    s.found_code[s.found_count] = code
-    s.found_count += 1
 
 
 @stage
@@ -65,7 +53,6 @@ def _accept(s: State, slot: int) -> None:
     likeness = s.shapes[s.dominant].likeness
     odd = s.outputs[ODD] > 0.5
     shift = place_beat(s, slot)
-    code = IS_BEAT + IS_BROAD * (broad > 0.5) + IS_ODD * odd
     # Noise comes in spells, so a beat that looks clean in the middle of one is not trusted.
     s.spoilt += (s.outputs[SPOILT] - s.spoilt) / 5
     quiet = s.outputs[SPOILT] < 0.5 and s.spoilt < 0.3
@@ -73,8 +60,9 @@ def _accept(s: State, slot: int) -> None:
     uniform = s.beat_count >= 8 and min(likeness, s.likeness) > 0.98
     # Nor may shapes learnt in a spell of noise be held against the usual beat when it returns.
     s.usual_run = s.usual_run + 1 if s.shapes[USUAL].likeness > 0.98 else 0
-    code += grade_beat(s, s.usual_run >= 4 or (belief > 0.7 and (quiet or uniform)))
-    post(s, max(0.0, s.peak + shift) * (s.fs_hz / TICK_HZ), code)
+    quality = grade_beat(s, s.usual_run >= 4 or (belief > 0.7 and (quiet or uniform)))
+    position = max(0.0, s.peak + shift) * s.fs_hz / TICK_HZ
+    post_beat(s, due_index(s, s.judged_tick), position, quality, broad > 0.5, odd)
     if s.good_run >= 3 and (quiet or uniform) and likeness > 0.85 and s.belief > 0.9 and not odd:
         learn_usual(s)
     learn_shape(s, slot, shift, odd)
@@ -103,8 +91,8 @@ def _belief_needed(s: State, clear: bool) -> float:
 @stage
 def judge(s: State, networks: Networks, trace: np.ndarray) -> None:
     """Put the verdict on the candidate in `outputs`."""
-    last_known = s.cursor + FIRST_LOOK - BAND_LAG
-    fit_shape(s, s.dominant, s.peak, last_known)
+    frame_window(s, s.peak, s.cursor + FIRST_LOOK - BAND_LAG)
+    fit_shape(s, s.dominant)
     if is_plain_beat(s):
         shape = s.shapes[s.dominant]
         s.outputs[BELIEF], s.outputs[BROAD] = shape.belief, shape.broad
@@ -113,7 +101,7 @@ def judge(s: State, networks: Networks, trace: np.ndarray) -> None:
     else:
         for other in range(USUAL + 1):
             if other != s.dominant:
-                fit_shape(s, other, s.peak, last_known)
+                fit_shape(s, other)
         describe(s, s.waiting)
         evaluate(s, (networks.beat_0, networks.beat_1, networks.beat_2), s.peak, trace)
 

@@ -5,18 +5,21 @@ Any change here needs new weights: run `python -m tests.scripts.train_beat_netwo
 
 import math
 
+from vagal.stream.beats.kernel.compiling import inlined, stage
+from vagal.stream.beats.kernel.lanes import LANES, larger, largest, magnitude
+from vagal.stream.beats.kernel.outbox import MISSING
 from vagal.stream.beats.qrs.candidates import FIRST_LOOK, FIRST_SIGHT, SECOND_LOOK
-from vagal.stream.beats.qrs.compiling import stage
 from vagal.stream.beats.qrs.filters import BAND_LAG, ENVELOPE_LAG, average, highest
 from vagal.stream.beats.qrs.network import BEAT_INPUTS, put
 from vagal.stream.beats.qrs.shapes import (
     bend,
     fit_shape,
+    frame_window,
     likest_shape,
     sharp_likeness,
     wave_likeness,
 )
-from vagal.stream.beats.qrs.state import MISSING, SHAPE_COUNT, USUAL, WRAP, State
+from vagal.stream.beats.qrs.state import SHAPE_COUNT, USUAL, WRAP, State
 
 _SECOND_SIGHT = SECOND_LOOK - BAND_LAG - ENVELOPE_LAG
 
@@ -32,12 +35,15 @@ def _put_ratio(s: State, a: float, b: float) -> None:
     put(s, max(-4.0, min(4.0, math.log(a / b))) if b > 0 else 0.0)
 
 
-@stage
+@inlined
 def _put_slopes(s: State, first: int, stop: int, step: int) -> None:
     scale = math.copysign(1 / s.size, s.band[s.peak & WRAP]) / math.sqrt(step)
-    for tick in range(s.peak + first, s.peak + stop, step):
-        slope = (s.wave[(tick + step) & WRAP] - s.wave[tick & WRAP]) * scale
-        put(s, slope / (1 + 0.5 * abs(slope)))
+    at, count = (s.peak + first) & WRAP, (stop - first) // step
+    inputs = s.inputs[s.input_count :]
+    for i in range(count):
+        slope = (s.wave[at + (i + 1) * step] - s.wave[at + i * step]) * scale
+        inputs[i] = slope / (1 + 0.5 * abs(slope))
+    s.input_count += count
 
 
 @stage
@@ -48,10 +54,11 @@ def _put_tops(s: State, first: int, stop: int, step: int) -> None:
 
 @stage
 def _put_sharpness(s: State, first: int, stop: int) -> None:
-    top = 0.0
-    for tick in range(s.cursor + first, s.cursor + stop):
-        top = max(top, abs(bend(s, tick)))
-    _put_size(s, 2 * top)
+    """Over at least `LANES` ticks."""
+    tops = magnitude(bend(s.wave, s.cursor + stop - LANES))
+    for tick in range(s.cursor + first, s.cursor + stop - LANES, LANES):
+        tops = larger(tops, magnitude(bend(s.wave, tick)))
+    _put_size(s, 2 * largest(tops))
 
 
 @stage
@@ -144,7 +151,8 @@ def _put_sequel(s: State) -> None:
         for tick in range(first, stop):
             if s.envelope[tick & WRAP] > s.envelope[rival & WRAP]:
                 rival = tick
-        fit_shape(s, s.dominant, rival, at + SECOND_LOOK - BAND_LAG)
+        frame_window(s, rival, at + SECOND_LOOK - BAND_LAG)
+        fit_shape(s, s.dominant)
         put(s, math.sqrt(1 - usual.likeness))
         put(s, min(abs((since + rival - at) / s.sure_interval - 1), 0.5))
     usual.likeness, usual.shift = likeness, shift

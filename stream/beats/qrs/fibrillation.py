@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
-from vagal.stream.beats.qrs.compiling import stage
+from vagal.stream.beats.kernel.compiling import stage
+from vagal.stream.beats.kernel.lanes import LANES, RAMP, choose, load, magnitude, store, total
 from vagal.stream.beats.qrs.filters import BAND_LAG, ENVELOPE_LAG, average, highest
 from vagal.stream.beats.qrs.network import Networks, evaluate, put
+from vagal.stream.beats.qrs.shapes import bend
 from vagal.stream.beats.qrs.state import WRAP, State
 
 WINDOW_TICKS = 300
@@ -30,52 +32,62 @@ def _extract_slow_wave(s: State, newest: int) -> float:
     baseline, power = s.wave[(first - 30) & WRAP], _TINY
     for i in range(-15, _COUNT):
         value = 0.5 * (s.wave[(first + 2 * i) & WRAP] + s.wave[(first + 2 * i + 1) & WRAP])
-        baseline += 0.15 * (value - baseline)
+        baseline = 0.85 * baseline + 0.15 * value
         if i >= 0:
             s.slow_wave[i] = value - baseline
             power += (value - baseline) * (value - baseline)
     size = math.sqrt(power / _COUNT)
+    scale = 1 / size
     for i in range(_COUNT):
-        s.slow_wave[i] /= size
+        s.slow_wave[i] *= scale
     return size
 
 
 @stage
 def _is_muscle(s: State, newest: int, size: float) -> bool:
     """Whether the wave is rich above 15 Hz, as movement is and a fibrillating heart is not."""
-    power, wave = 0.0, s.wave
-    for tick in range(newest - WINDOW_TICKS, newest):
-        near = wave[(tick - 1) & WRAP] + wave[(tick + 1) & WRAP]
-        far = wave[(tick - 2) & WRAP] + wave[(tick + 2) & WRAP]
-        power += (6 * wave[tick & WRAP] - 4 * near + far) ** 2
+    powers = 0.0 * load(RAMP, 0)
+    for tick in range(newest - WINDOW_TICKS, newest, LANES):
+        sharp = 2 * bend(s.wave, tick) - bend(s.wave, tick - 1) - bend(s.wave, tick + 1)
+        sharp = choose(load(RAMP, 0) < newest - tick, sharp, 0.0)
+        powers += sharp * sharp
     # Held against the usual beat too, so that ordinary noise cannot hide a small fibrillation.
-    return math.sqrt(power / WINDOW_TICKS) > max(0.55 * size, 0.3 * s.usual_height)
+    return math.sqrt(total(powers) / WINDOW_TICKS) > max(0.55 * size, 0.3 * s.usual_height)
 
 
 @stage
 def _describe(s: State, newest: int, size: float) -> None:
     x = s.slow_wave
     s.input_count = 0
-    for lag in range(1, 25):
-        total = 0.0
-        for i in range(_COUNT - lag):
-            total += x[i] * x[i + lag]
-        put(s, total / (_COUNT - lag))
-    spread = skew = peakedness = slope_1 = slope_2 = slope_4 = 1e-12
-    for i in range(1, _COUNT):
-        square, slope = x[i] * x[i], abs(x[i] - x[i - 1])
-        spread, skew, peakedness = spread + abs(x[i]), skew + square * x[i], peakedness + square**2
-        slope_1, slope_2, slope_4 = slope_1 + slope, slope_2 + slope**2, slope_4 + slope**4
+    for lag in range(1, 25, LANES):  # zeros follow the wave
+        evens, odds = x[0] * load(x, lag), x[1] * load(x, lag + 1)
+        for i in range(2, _COUNT, 2):
+            evens, odds = evens + x[i] * load(x, i + lag), odds + x[i + 1] * load(x, i + 1 + lag)
+        store(s.scores, 0, evens + odds)
+        for i in range(LANES):
+            put(s, s.scores[i] / (_COUNT - lag - i))
+    sizes = cubes = fourths = slopes = slope_squares = slope_fourths = 0.0 * load(RAMP, 0)
+    for i in range(1, _COUNT, LANES):
+        value = load(x, i)
+        slope = choose(load(RAMP, 0) < _COUNT - i, magnitude(value - load(x, i - 1)), 0.0)
+        square, slope_square = value * value, slope * slope
+        sizes, cubes = sizes + magnitude(value), cubes + square * value
+        fourths, slopes = fourths + square * square, slopes + slope
+        slope_squares += slope_square
+        slope_fourths += slope_square * slope_square
+    spread, skew, peakedness = total(sizes) + 1e-12, total(cubes) + 1e-12, total(fourths) + 1e-12
+    slope_1, slope_2 = total(slopes) + 1e-12, total(slope_squares) + 1e-12
+    slope_4 = total(slope_fourths) + 1e-12
     put(s, spread / _COUNT)
     put(s, min(abs(skew) / _COUNT, 3.0))
     put(s, math.log(peakedness / _COUNT))
     put(s, slope_1 / math.sqrt(slope_2 * _COUNT))
-    put(s, math.log(slope_4 * _COUNT / slope_2**2))
+    put(s, math.log(slope_4 * _COUNT / (slope_2 * slope_2)))
     for first in range(0, _COUNT, _COUNT // 3):
-        total = 0.0
-        for i in range(first, first + _COUNT // 3):
-            total += abs(x[i])
-        put(s, total / spread)
+        share = 0.0
+        for i in range(_COUNT // 3):
+            share += abs(x[np.uint64(first + i)])
+        put(s, share / spread)
         start = newest - WINDOW_TICKS + 2 * first
         mean = average(s, start, start + WINDOW_TICKS // 3)
         put(s, mean / (mean + size))

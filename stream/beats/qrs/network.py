@@ -7,7 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from vagal.stream.beats.qrs.compiling import stage
+from vagal.stream.beats.kernel.compiling import inlined, stage
+from vagal.stream.beats.kernel.lanes import (
+    LANES,
+    ROW_LANES,
+    aligned_zeros,
+    first_lane,
+    larger,
+    load,
+    load_row,
+    magnitude,
+    store,
+)
 from vagal.stream.beats.qrs.state import MAX_INPUTS, State
 
 Networks = Any  # one record of NETWORKS
@@ -34,7 +45,7 @@ TRACE_COLUMNS = 2 + MAX_INPUTS
 
 @cache
 def load_networks(path: Path = WEIGHTS_FILE) -> np.ndarray:
-    networks = np.zeros(1, NETWORKS)
+    networks = aligned_zeros((1,), NETWORKS)
     with np.load(path) as stored:
         if stored["version"] != WEIGHTS_VERSION:
             raise ValueError(f"{path} belongs to another version of vagal: install vagal again")
@@ -49,24 +60,29 @@ def put(s: State, value: float) -> None:
     s.input_count += 1
 
 
-@stage
+@inlined
 def _layer(weights: np.ndarray, inputs: np.ndarray, outputs: np.ndarray, floor: float) -> None:
+    """Inputs are followed by zeros up to whole lanes. A narrow layer may write over them."""
     rows, columns = weights.shape
-    for j in range(columns):
-        outputs[j] = weights[rows - 1, j]
-    for i in range(rows - 1):
-        value = inputs[i]
-        if value != 0 and value > floor:
-            for j in range(columns):
-                outputs[j] += value * weights[i, j]
+    for column in range(0, columns, ROW_LANES):
+        sums = load_row(weights, (rows - 1) * columns + column)
+        for first in range(0, rows - 1, 64):
+            active = 0  # a bit for each input that is not zero: branches would be mispredicted
+            for i in range(0, min(64, rows - 1 - first), LANES):
+                active |= (magnitude(load(inputs, first + i)) > 0.0) << i
+            while active:
+                i = first + first_lane(active)
+                sums += inputs[np.uint64(i)] * load_row(weights, i * columns + column)
+                active &= active - 1
+        store(outputs, column, larger(sums, floor))
 
 
 @stage
 def evaluate(s: State, layers: tuple[np.ndarray, ...], tick: int, trace: np.ndarray) -> None:
     """Turn `inputs` into probabilities in `outputs`. Training passes a trace with room in it."""
-    _layer(layers[0], s.inputs, s.hidden[0], -math.inf)
-    _layer(layers[1], s.hidden[0], s.hidden[1], 0.0)  # a floor of 0 is the rectifier
-    _layer(layers[2], s.hidden[1], s.outputs, 0.0)
+    _layer(layers[0], s.inputs, s.hidden, 0.0)  # a floor of 0 is the rectifier
+    _layer(layers[1], s.hidden, s.hidden, 0.0)
+    _layer(layers[2], s.hidden, s.outputs, -math.inf)
     for j in range(layers[2].shape[1]):
         s.outputs[j] = 1 / (1 + math.exp(-s.outputs[j]))
     if s.trace_count < len(trace):

@@ -1,27 +1,18 @@
 """Grade each beat, and the signal once in every reading period."""
 
+import numpy as np
+
 from vagal.stream.beats.findings import READING_PERIOD_S
-from vagal.stream.beats.qrs.compiling import stage
-from vagal.stream.beats.qrs.filters import BAND_LAG, BRIDGED_GAP_S, ENVELOPE_LAG, average
-from vagal.stream.beats.qrs.state import (
-    CLIPPED,
-    FLAT,
-    GOOD,
-    LEAD_OFF,
-    MISSING,
-    NOISY,
-    PERIODS_KEPT,
-    SHAPE_REACH,
-    TICK_HZ,
-    WEAK,
-    WRAP,
-    State,
-)
+from vagal.stream.beats.kernel.compiling import stage
+from vagal.stream.beats.kernel.lanes import LANES, larger, load, smaller, total
+from vagal.stream.beats.kernel.outbox import CLIPPED, FLAT, GOOD, LEAD_OFF, MISSING, NOISY, WEAK
+from vagal.stream.beats.qrs.filters import BAND_LAG, BRIDGED_GAP_S, ENVELOPE_LAG, average, extremes
+from vagal.stream.beats.qrs.state import PERIODS_KEPT, SHAPE_REACH, WRAP, State
 
 RAIL_S = 0.06  # longer than the cut top of an R wave, which can still be timed
 
 _FLAT_S = 2.0
-_PERIOD_TICKS = round(READING_PERIOD_S * TICK_HZ)
+_PERIOD_TICKS = 3 * LANES + 1  # READING_PERIOD_S, as `_close_period` sums it
 _BLOCKED_TICKS = 650
 
 
@@ -100,18 +91,22 @@ def _grade_silence(s: State, silence: int, jolted: bool) -> int:
 
 @stage
 def _close_period(s: State) -> None:
-    high = low = s.samples[s.index & WRAP]
-    stride = 1 + 2 * int(s.fs_hz / 300)  # enough to see a rail or mains
-    for index in range(s.index - int(READING_PERIOD_S * s.fs_hz) + 1, s.index, stride):
-        high, low = max(high, s.samples[index & WRAP]), min(low, s.samples[index & WRAP])
-    total = 0.0
-    for tick in range(s.tick - _PERIOD_TICKS + 1, s.tick + 1):
-        total += s.wave[tick & WRAP]
+    count, stride = int(READING_PERIOD_S * s.fs_hz), 1 + 2 * int(s.fs_hz / 300)
+    if stride == 1:
+        high, low = extremes(s.samples, s.filled - count, count)
+    else:  # enough to see a rail or mains
+        high = low = s.samples[s.filled - 1]
+        slot = s.filled - count
+        while slot < s.filled:
+            value = s.samples[np.uint64(slot)]
+            high, low, slot = larger(high, value), smaller(low, value), slot + stride
+    first = (s.tick - _PERIOD_TICKS + 1) & WRAP
+    sums = load(s.wave, first) + load(s.wave, first + LANES) + load(s.wave, first + 2 * LANES)
+    baseline = (total(sums) + s.wave[first + 3 * LANES]) / _PERIOD_TICKS
     s.period += 1
     slot = _past(s, 0)
-    s.highs[slot], s.lows[slot], s.baselines[slot] = high, low, total / _PERIOD_TICKS
+    s.highs[slot], s.lows[slot], s.baselines[slot] = high, low, baseline
     s.doubt *= 0.85
-    s.least_step *= 1.02
 
 
 @stage

@@ -7,66 +7,107 @@ import math
 
 import numpy as np
 
-from vagal.stream.beats.qrs.compiling import stage
+from vagal.devices.chunks import Floats
+from vagal.stream.beats.kernel.compiling import inlined, stage
+from vagal.stream.beats.kernel.lanes import (
+    LANES,
+    Lanes,
+    larger,
+    load,
+    store,
+    total,
+)
+from vagal.stream.beats.qrs.filters import extremes, strongest
 from vagal.stream.beats.qrs.network import BELIEF, BROAD
-from vagal.stream.beats.qrs.state import SHAPE_COUNT, SHAPE_REACH, SHAPE_TICKS, USUAL, WRAP, State
+from vagal.stream.beats.qrs.state import (
+    SHAPE_COUNT,
+    SHAPE_REACH,
+    SHAPE_ROOM,
+    SHAPE_TICKS,
+    USUAL,
+    WRAP,
+    State,
+)
 
 MAX_SHIFT = 6  # ticks from the candidate's peak
 
-_TAPER = np.minimum(1.0, 2 * np.hanning(SHAPE_TICKS + 2)[1:-1])
+# Weights for the lanes of a shape. Past its end they are zero, and must be applied first.
+_INSIDE = 1.0 * (np.arange(SHAPE_ROOM) < SHAPE_TICKS)
+_TAPER = np.minimum(1.0, 2 * np.resize(np.hanning(SHAPE_TICKS + 2)[1:-1], SHAPE_ROOM)) * _INSIDE
+_MARGIN = 3  # ticks at each end whose sharp part is not compared
+_CORE = 1.0 * (np.arange(2 * LANES) < SHAPE_TICKS - 2 * _MARGIN)
 _TINY = 1e-300
 
 
 @stage
-def fit_shape(s: State, slot: int, peak: int, last_known: int) -> None:
-    """Set the `likeness` and `shift` of one shape for the complex at `peak`."""
+def frame_window(s: State, peak: int, last_known: int) -> None:
+    """Take the complex at `peak` as the one to fit shapes to."""
+    first = peak - SHAPE_REACH - MAX_SHIFT
+    for i in range(0, len(s.window), LANES):
+        store(s.window, i, load(s.band, (first + i) & WRAP))
+    for i in range(last_known + 1 - first, SHAPE_TICKS + 2 * MAX_SHIFT):
+        s.window[i] = s.band[last_known & WRAP]
+
+
+@inlined
+def _best_lag(s: State, band: Floats) -> int:
+    """Fill `scores`, and find their highest crest. 0 if they have none."""
+    early = _TAPER[0] * band[0] * load(s.window, 0)
+    late = _TAPER[0] * band[0] * load(s.window, LANES)
+    for i in range(1, SHAPE_TICKS):
+        early += _TAPER[i] * band[i] * load(s.window, i)
+        late += _TAPER[i] * band[i] * load(s.window, i + LANES)
+    store(s.scores, 0, early)
+    store(s.scores, LANES, late)
+    best, top = 0, 0.0
+    for lag in range(1, 2 * MAX_SHIFT):
+        here = s.scores[lag]
+        crest = here if here >= larger(s.scores[lag - 1], s.scores[lag + 1]) else 0.0
+        best, top = lag if crest > top else best, larger(crest, top)
+    return best
+
+
+@stage
+def fit_shape(s: State, slot: int) -> None:
+    """Set the `likeness` and `shift` of one shape for the complex in the window."""
     shape = s.shapes[slot]
     shape.likeness = shape.shift = 0.0
-    if shape.count == 0:
-        return
-    first = peak - SHAPE_REACH - MAX_SHIFT
-    for i in range(SHAPE_TICKS + 2 * MAX_SHIFT):
-        s.window[i] = s.band[min(first + i, last_known) & WRAP]
-    before = here = left = top = right = 0.0
-    best = 0
-    for lag in range(2 * MAX_SHIFT + 1):
-        after = 0.0
-        for i in range(SHAPE_TICKS):
-            after += _TAPER[i] * shape.band[i] * s.window[lag + i]
-        if lag >= 2 and here > top and before <= here >= after:
-            left, top, right, best = before, here, after, lag - 1
-        before, here = here, after
+    best = _best_lag(s, shape.band) if shape.count else 0
     if best == 0:
         return
+    left, top, right = s.scores[best - 1], s.scores[best], s.scores[best + 1]
     # A cosine through three points finds the top of a band-limited peak; a parabola is biased.
-    turn = math.acos(max(-0.9, min(0.999, (left + right) / (2 * top))))
-    slant = (right - left) / (2 * top * math.sin(turn))
-    own = other = _TINY
-    for i in range(SHAPE_TICKS):
-        own += _TAPER[i] * shape.band[i] * shape.band[i]
-        other += _TAPER[i] * s.window[best + i] * s.window[best + i]
-    shape.likeness = min(1.0, top * math.sqrt((1 + slant * slant) / own) / math.sqrt(other))
-    shape.shift = best - MAX_SHIFT + max(-0.6, min(0.6, math.atan(slant) / turn))
+    cosine = max(-0.9, min(0.999, (left + right) / (2 * top)))
+    slant = (right - left) / (2 * top * math.sqrt(1 - cosine * cosine))
+    own = other = 0.0 * load(_TAPER, 0)
+    for i in range(0, SHAPE_ROOM, LANES):
+        own += load(_TAPER, i) * load(shape.band, i) * load(shape.band, i)
+        other += load(_TAPER, i) * load(s.window, best + i) * load(s.window, best + i)
+    scaled = top * math.sqrt((1 + slant * slant) / (total(own) + _TINY))
+    shape.likeness = min(1.0, scaled / math.sqrt(total(other) + _TINY))
+    shape.shift = best - MAX_SHIFT + max(-0.6, min(0.6, math.atan(slant) / math.acos(cosine)))
 
 
 @stage
 def wave_likeness(s: State, slot: int) -> float:
     """Correlation with a fitted shape, slow parts included."""
     shape = s.shapes[slot]
-    first = s.peak + math.floor(shape.shift + 0.5) - SHAPE_REACH
-    origin = s.wave[s.peak & WRAP]
-    sum_x = sum_y = xx = yy = xy = 0.0
-    for i in range(SHAPE_TICKS):
-        x, y = (s.wave[(first + i) & WRAP] - origin) / s.size, shape.wave[i]
-        sum_x, sum_y, xx, yy, xy = sum_x + x, sum_y + y, xx + x * x, yy + y * y, xy + x * y
-    spread = (xx - sum_x * sum_x / SHAPE_TICKS) * (yy - sum_y * sum_y / SHAPE_TICKS)
-    return (xy - sum_x * sum_y / SHAPE_TICKS) / math.sqrt(max(spread, 1e-9))
+    first = (s.peak + math.floor(shape.shift + 0.5) - SHAPE_REACH) & WRAP
+    origin, scale = s.wave[s.peak & WRAP], 1 / s.size
+    xs = ys = xx = yy = xy = 0.0 * load(_INSIDE, 0)
+    for i in range(0, SHAPE_ROOM, LANES):
+        x, y = (load(s.wave, first + i) - origin) * load(_INSIDE, i) * scale, load(shape.wave, i)
+        xs, ys, xx, yy, xy = xs + x, ys + y, xx + x * x, yy + y * y, xy + x * y
+    sum_x, sum_y = total(xs), total(ys)
+    spread = (total(xx) - sum_x * sum_x / SHAPE_TICKS) * (total(yy) - sum_y * sum_y / SHAPE_TICKS)
+    return (total(xy) - sum_x * sum_y / SHAPE_TICKS) / math.sqrt(max(spread, 1e-9))
 
 
-@stage
-def bend(s: State, tick: int) -> float:
-    """The sharp part of the wave, of which motion has the least."""
-    return 2 * s.wave[tick & WRAP] - s.wave[(tick - 1) & WRAP] - s.wave[(tick + 1) & WRAP]
+@inlined
+def bend(wave: Floats, first: int) -> Lanes:
+    """The sharp part of a wave, of which motion has the least."""
+    before = (first - 1) & WRAP
+    return 2 * load(wave, before + 1) - load(wave, before) - load(wave, before + 2)
 
 
 @stage
@@ -74,14 +115,15 @@ def sharp_likeness(s: State, slot: int) -> tuple[float, float]:
     """Correlation of the sharp parts with a fitted shape's, and their size against its."""
     shape = s.shapes[slot]
     whole = math.floor(shape.shift)
-    first, part = s.peak + whole - SHAPE_REACH, shape.shift - whole
-    xx = yy = xy = 1e-9
-    for i in range(3, SHAPE_TICKS - 3):
-        x = ((1 - part) * bend(s, first + i) + part * bend(s, first + i + 1)) / s.size
-        y = 2 * shape.wave[i] - shape.wave[i - 1] - shape.wave[i + 1]
+    first, part = s.peak + whole - SHAPE_REACH + _MARGIN, shape.shift - whole
+    xx = yy = xy = 0.0 * load(_CORE, 0)
+    for i in range(0, len(_CORE), LANES):
+        x = (1 - part) * bend(s.wave, first + i) + part * bend(s.wave, first + i + 1)
+        x, y = x * load(_CORE, i) * (1 / s.size), bend(shape.wave, _MARGIN + i) * load(_CORE, i)
         xx, yy, xy = xx + x * x, yy + y * y, xy + x * y
-    gain = xy / yy * s.size / shape.size if shape.count else 0.0
-    return xy / math.sqrt(xx * yy), gain
+    mine, its, shared = total(xx) + 1e-9, total(yy) + 1e-9, total(xy) + 1e-9
+    gain = shared / its * s.size / shape.size if shape.count else 0.0
+    return shared / math.sqrt(mine * its), gain
 
 
 @stage
@@ -123,23 +165,22 @@ def _blend(s: State, slot: int, shift: float, rate: float) -> None:
         -(t + 1) * t * (t - 2) / 2,
         (t + 1) * t * (t - 1) / 6,
     )
-    first = s.peak + whole - SHAPE_REACH - 1
+    first = (s.peak + whole - SHAPE_REACH - 1) & WRAP
     origin, scale = s.wave[s.peak & WRAP], 1 / s.size
-    for i in range(SHAPE_TICKS):
-        band = wave = 0.0
-        for k in range(4):
-            band += cubic[k] * s.band[min(first + i + k, s.peak + 18) & WRAP]
-            wave += cubic[k] * s.wave[(first + i + k) & WRAP]
-        shape.band[i] += rate * (band * scale - shape.band[i])
-        shape.wave[i] += rate * ((wave - origin) * scale - shape.wave[i])
+    for i in range(0, SHAPE_ROOM, LANES):
+        band, wave = cubic[0] * load(s.band, first + i), cubic[0] * load(s.wave, first + i)
+        for k in range(1, 4):
+            band += cubic[k] * load(s.band, first + i + k)
+            wave += cubic[k] * load(s.wave, first + i + k)
+        band, wave = band * load(_INSIDE, i) * scale, (wave - origin) * load(_INSIDE, i) * scale
+        store(shape.band, i, load(shape.band, i) + rate * (band - load(shape.band, i)))
+        store(shape.wave, i, load(shape.wave, i) + rate * (wave - load(shape.wave, i)))
 
 
 @stage
 def learn_usual(s: State) -> None:
     """Keep what a trusted beat of the dominant shape is like, to judge noise and silence by."""
-    high = low = s.wave[s.peak & WRAP]
-    for tick in range(s.peak - SHAPE_REACH, s.peak + SHAPE_REACH + 1):
-        high, low = max(high, s.wave[tick & WRAP]), min(low, s.wave[tick & WRAP])
+    high, low = extremes(s.wave, (s.peak - SHAPE_REACH) & WRAP, SHAPE_TICKS)
     if s.usual_size == 0:
         s.usual_size, s.usual_height = s.size, high - low
     # Lone P waves taken for beats must not become the standard before the mistake is seen.
@@ -153,10 +194,7 @@ def learn_usual(s: State) -> None:
     usual.count, usual.size = dominant.count, dominant.size
     for i in range(SHAPE_TICKS):
         usual.band[i], usual.wave[i] = dominant.band[i], dominant.wave[i]
-    p_peak = s.cursor - 13
-    for tick in range(max(s.cursor - 28, s.last_tick + 13), s.cursor - 13):
-        if abs(s.band[tick & WRAP]) > abs(s.band[p_peak & WRAP]):
-            p_peak = tick
+    p_peak = strongest(s, max(s.cursor - 28, s.last_tick + 13), s.cursor - 13, s.cursor - 13)
     p_size, rate = s.envelope[p_peak & WRAP], 1 / 3 if s.p_size > 0 else 1.0
     if p_size > 2 * s.p_size > 0:  # more likely a jolt than a P wave
         rate *= (2 * s.p_size / p_size) ** 2

@@ -14,7 +14,7 @@ from tests.stream.beats.recordings import excerpt, resampled
 from vagal.stream.beats import findings as findings_module
 from vagal.stream.beats.ecg import MAX_DELAY_S, EcgBeatFinder
 from vagal.stream.beats.findings import READING_PERIOD_S, FoundBeat, Reading
-from vagal.stream.beats.qrs.compiling import source_digest
+from vagal.stream.beats.kernel.compiling import source_digest
 from vagal.stream.beats.qrs.network import load_networks
 
 
@@ -42,6 +42,21 @@ def test_chunking_changes_no_bit(troubled, sizes):
 
 def test_one_sample_at_a_time(troubled):
     assert run(troubled.reshape(-1, 1)) == run([troubled])
+
+
+@pytest.mark.parametrize("fs_hz", [98, 130.16, 360, 2040])
+def test_chunking_changes_no_bit_among_rails_gaps_and_coarse_steps(data, fs_hz):
+    """Single samples never go in lanes, so this holds the lanes to the plain path."""
+    rng = np.random.default_rng(0)
+    values, fs_hz = resampled(excerpt("mitdb/203", 0, 30)[0], 360, fs_hz)
+    values[len(values) // 2 :] *= 0.1
+    values = np.round(20 * np.clip(values, -0.8, 1.2))
+    for first in rng.integers(len(values), size=12):
+        values[first : first + int(fs_hz ** rng.random())] = rng.choice([np.nan, values[first], 24])
+    whole = run([values], fs_hz)
+    assert {"good", "clipped", "missing"} <= {found.quality for found in whole}
+    assert run(values.reshape(-1, 1), fs_hz) == whole
+    assert run(np.split(values, np.cumsum(rng.integers(40, size=3000))), fs_hz) == whole
 
 
 def test_a_push_may_hold_more_findings_than_the_outbox(data):
@@ -121,9 +136,10 @@ def test_several_leads_are_refused():
         EcgBeatFinder(360).push(np.zeros((10, 2)))
 
 
-def test_integers_and_strided_input_are_taken_and_left_alone(data):
+def test_any_kind_of_array_is_taken_and_left_alone(data):
     counts = np.round(200 * excerpt("mitdb/101", 0, 10)[0])
     assert run([np.repeat(counts.astype(np.int16), 2)[::2]]) == run([counts])
+    assert run([np.frombuffer(counts.tobytes())]) == run([counts.astype(">f8")]) == run([counts])
     assert counts.flags.writeable
 
 
@@ -132,12 +148,8 @@ def test_timing_is_as_exact_after_a_month(data):
     month_s, old = 30 * 86400, EcgBeatFinder(fs_hz)
     old.push(np.full(2000, np.nan))
     young = run([np.full(2000, np.nan), values], fs_hz)
-    state = old._arguments[0]  # living through the month would take minutes
-    for per_s, names in {
-        2000: "index due_index period_end",
-        100: "tick cursor",
-        4: "period",
-    }.items():
+    state = old._state  # living through the month would take minutes
+    for per_s, names in {2000: "index", 100: "tick cursor", 4: "period"}.items():
         for name in names.split():
             state[name] += per_s * month_s
     positions = [
@@ -148,11 +160,11 @@ def test_timing_is_as_exact_after_a_month(data):
 
 def test_an_edit_to_any_stage_renames_the_compiled_cache(tmp_path):
     source = Path(findings_module.__file__).parent
-    folder = shutil.copytree(source, tmp_path / "beats", ignore=lambda *_: ["__pycache__"]) / "qrs"
+    folder = shutil.copytree(source, tmp_path / "beats", ignore=lambda *_: ["__pycache__"])
     before = source_digest(folder)
-    with (folder / "shapes.py").open("a") as file:
+    with (folder / "qrs/shapes.py").open("a") as file:
         file.write("\n")
-    assert before == source_digest(source / "qrs") != source_digest(folder)
+    assert before == source_digest(source) != source_digest(folder)
 
 
 def test_weights_of_another_version_are_refused(tmp_path):

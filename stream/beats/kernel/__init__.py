@@ -1,0 +1,1 @@
+"""What the compiled loops of the ECG and the PPG have in common."""
