@@ -22,6 +22,7 @@ from vagal.devices.errors import SourceError
 from vagal.stream.dashboard.station.app import CentralStation
 from vagal.stream.outputs.digest import Digest
 from vagal.stream.outputs.protocol import parse_meeting
+from vagal.stream.pipeline.warm_up import warm_up_beats
 from vagal.stream.station import station as station_module
 from vagal.stream.station.station import Station
 
@@ -111,6 +112,7 @@ async def test_two_monitors_and_two_stations_as_processes_through_every_failure(
     def monitor(name, source):
         return printing("monitor", source, "--speed", "4", "--publish", broker.url(f"?name={name}"))
 
+    warm_up_beats()  # or both monitors would compile, against the clock
     async with (
         monitor("a", "sim:tachycardia") as (a, at_a),
         monitor("b", "sim:af") as (b, _),
