@@ -18,8 +18,9 @@ from vagal.stream.dashboard.panels.baroreflex import baroreflex_page
 from vagal.stream.dashboard.panels.screening import draw_screening
 from vagal.stream.dashboard.terminal import TerminalApp
 from vagal.stream.dashboard.text import Block
-from vagal.stream.dashboard.view import BedView, Profile
+from vagal.stream.dashboard.view import BedView
 from vagal.stream.events import Alarm, Event, Trace
+from vagal.stream.running.profile import SourceProfile
 
 TERMINAL_IS_FROZEN = "The terminal is frozen: it shows and sounds no alarm. Monitoring goes on."
 TERMINAL_IS_BACK = "The terminal is back. Press l for the alarms that it missed."
@@ -40,15 +41,15 @@ class Monitored(Protocol):
     """What the dashboard needs of a monitor."""
 
     @property
+    def name(self) -> str: ...
+    @property
     def audio_pause_s(self) -> float: ...
     @property
     def exit_at_end(self) -> bool: ...
     def updates(self) -> AsyncGenerator[Event | Trace, None]: ...
+    def profile(self, source: str) -> SourceProfile: ...
     def acknowledge(self, source: str) -> None: ...
     def announce(self, message: str) -> None: ...
-
-
-class MonitoredBed(Monitored, Profile, Protocol): ...
 
 
 class Display(Protocol):
@@ -164,9 +165,9 @@ class MonitorApp(TerminalApp):
 
 
 class Dashboard(MonitorApp):
-    def __init__(self, monitor: MonitoredBed) -> None:
+    def __init__(self, monitor: Monitored) -> None:
         board = AlarmBoard(monitor.audio_pause_s)
-        super().__init__(monitor, board, Frame(BedView(monitor), board))
+        super().__init__(monitor, board, Frame(BedView(monitor.profile(monitor.name)), board))
 
 
 async def run_dashboard(dashboard: MonitorApp) -> None:

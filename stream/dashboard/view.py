@@ -1,7 +1,7 @@
 """What is known about one patient, and which of it is still fit to show."""
 
 from collections import deque
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from vagal.stream.beats.findings import Quality
 from vagal.stream.dashboard.history import WAVE_SPAN_S, SampleRing, Wave
 from vagal.stream.dashboard.text import duration
 from vagal.stream.events import Alarm, Beat, Event, Screening, Status, Trace, Window
+from vagal.stream.running.profile import SourceProfile
 
 # Only a backstop, well above the 5 s of a source that batches: the monitor itself reports silence.
 STATUS_LIFE_S = 15.0
@@ -25,23 +26,6 @@ _BEAT_COUNT = 1500
 _UNWATCHED_BEAT_COUNT = 150  # those that the last window does not hold yet
 
 
-class Profile(Protocol):
-    """What stays the same about a source while it runs."""
-
-    @property
-    def name(self) -> str: ...
-    @property
-    def description(self) -> str: ...
-    @property
-    def simulated(self) -> bool: ...
-    @property
-    def age_years(self) -> float | None: ...
-    @property
-    def sex(self) -> str | None: ...
-    @property
-    def limits_summary(self) -> str: ...
-
-
 class Shown(NamedTuple):
     """A number, or the reason there is none."""
 
@@ -50,7 +34,7 @@ class Shown(NamedTuple):
 
 
 class BedView:
-    def __init__(self, profile: Profile, trend_span_s: float = TREND_SPAN_S) -> None:
+    def __init__(self, profile: SourceProfile, trend_span_s: float = TREND_SPAN_S) -> None:
         self.profile = profile
         self.trend_span_s = trend_span_s
         self.start_s = self.t_s = 0.0

@@ -48,14 +48,9 @@ class Monitor:
         is_single = len(opened) == 1 and ward is None
         self.has_one_bed = is_single and not isinstance(opened[0].source, SourceGroup)
         self.name = opened[0].source.name if is_single else _own_name(opened)
-        self.description = "; ".join(each.description for each in opened)
-        self.simulated = any(each.simulated for each in opened)
-        self.settings = settings
-        self.age_years = settings.age_years
-        self.sex = settings.sex
         self.audio_pause_s = settings.alarms.audio_pause_s
-        self.limits_summary = settings.alarms.summary()
         self.exit_at_end = settings.duration_s is not None
+        self._limits_summary = settings.alarms.summary()
         self._outputs = outputs
         self._ward = ward
         self._outbox = Outbox([output.send for output in outputs], self._count_dropped)
@@ -89,7 +84,7 @@ class Monitor:
         place = self._roster.places.get(source)
         if place is None:  # the monitor itself, or a bed that has left
             return SourceProfile(
-                source, "", False, source != self.name, None, None, self.limits_summary
+                source, "", False, source != self.name, None, None, self._limits_summary
             )
         opened, settings = place.opened, place.settings
         return SourceProfile(

@@ -13,11 +13,9 @@ from vagal.stream.dashboard.app import MonitorApp, Monitored
 from vagal.stream.dashboard.station.frame import StationFrame
 from vagal.stream.dashboard.station.ward import Ward
 from vagal.stream.events import Event, Trace, Window
-from vagal.stream.running.profile import SourceProfile
 
 
 class MonitoredWard(Monitored, Protocol):
-    def profile(self, source: str) -> SourceProfile: ...
     def discharge(self, source: str) -> None: ...
 
 

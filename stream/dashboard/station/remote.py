@@ -9,8 +9,9 @@ from vagal.stream.dashboard.panels.screening import draw_screening, screening_he
 from vagal.stream.dashboard.panels.trends import draw_trends
 from vagal.stream.dashboard.panels.vitals import draw_vitals
 from vagal.stream.dashboard.text import Block, line, paragraph, side_by_side
-from vagal.stream.dashboard.view import BedView, Profile
+from vagal.stream.dashboard.view import BedView
 from vagal.stream.events import Screening, Window
+from vagal.stream.running.profile import SourceProfile
 
 TREND_SPAN_S = 900.0  # a station may hold thousands of beds
 AT_THE_BEDSIDE = "Waveforms and single beats stay at the bedside: see them on its monitor."
@@ -23,7 +24,7 @@ _TEXT_HEIGHT = 13
 class RemoteView(BedView):
     """Results go with the link, since nobody can say that they still hold."""
 
-    def __init__(self, profile: Profile) -> None:
+    def __init__(self, profile: SourceProfile) -> None:
         super().__init__(profile, TREND_SPAN_S)
 
     @property

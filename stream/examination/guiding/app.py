@@ -29,7 +29,7 @@ class ExaminationApp(TerminalApp):
     def __init__(self, conductor: Conductor) -> None:
         super().__init__()
         self._conductor = conductor
-        self._bed = BedView(conductor.monitor)
+        self._bed = BedView(conductor.monitor.profile(conductor.monitor.name))
         self._board = AlarmBoard(conductor.monitor.audio_pause_s)
         self._typed = ""
         self._offered = ""  # a simulated cuff's reading, until something is typed

@@ -55,7 +55,8 @@ async def test_every_prompt_is_whole_at_80_by_24_even_under_an_alarm(alarmed):
     asked = dict.fromkeys(QUESTIONS, "ask") | {"retinopathy": False, "unstable_heart": False}
     only = ["deep_breathing", "valsalva", "standing"]
     visit = await Visit("established", answers=asked, only=only, handgrip=True).run()
-    course, bed, board = visit.conductor.course, BedView(visit.conductor.monitor), AlarmBoard(120)
+    course, monitor = visit.conductor.course, visit.conductor.monitor
+    bed, board = BedView(monitor.profile(monitor.name)), AlarmBoard(120)
     if alarmed:
         for alarm in AlarmLifecycle("strap").update(0, {"asystole", "signal_lost"}):
             board.apply(alarm)
