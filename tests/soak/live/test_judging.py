@@ -1,7 +1,7 @@
 """A diary of two beds passes, and each flaw fails the check that is there for it."""
 
 import json
-from copy import deepcopy
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -119,7 +119,8 @@ def test_a_flawless_diary_passes_checks_that_can_all_fail(flawless):
 
 
 def test_each_flaw_fails_its_check(flawless):
+    pickled = pickle.dumps(flawless)  # quicker than a deep copy
     for number, (name, spoil) in enumerate(FLAWS):
-        spoil(diary := deepcopy(flawless))
+        spoil(diary := pickle.loads(pickled))
         failed = [check.name for check in judge_live(diary, SETTLED_S) if not check.passed]
         assert any(each.startswith(name) for each in failed), (number, name, failed)
