@@ -50,12 +50,16 @@ def monitor(
     from vagal.stream.sources import is_live, open_sources
     from vagal.stream.store.filing import Filing
     from vagal.stream.ward.opening import WardFile
+    from vagal.stream.ward.reading import require_named_strap
 
     if not sources:
         raise SettingsError(f"Name a SOURCE to monitor: {SOURCE_HELP}")
     outputs, flags = outputs or OutputOptions(), vars(person or PersonOptions())
     is_about_one = same_person or any((outputs.person_id, *flags.values()))
     ward_path = _ward_path(sources, is_about_one)
+    if len(straps := [spec for spec in sources if spec.lower().startswith("polar:")]) > 1:
+        for spec in straps:
+            require_named_strap(spec)
     filing = Filing(sources, outputs.person_id, outputs.record, flags)
     person = PersonOptions(**filing.personal_settings)
     settings = build_settings(signal, person, analysis, alarms=alarms, speed=speed)

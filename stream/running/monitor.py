@@ -115,7 +115,7 @@ class Monitor:
         elif not (link.stalled or link.link is Link.ENDED):
             self.announce("Not discharged: its signal is still arriving.", source)
         else:
-            self._roster.tasks.create_task(self._roster.remove([source], "Discharged."))
+            self._roster.tasks.create_task(self._roster.remove([(place, "Discharged.")]))
 
     def announce(self, message: str, source: str | None = None) -> None:
         if bed := self._bed_named(source or self.name):

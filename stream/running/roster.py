@@ -25,6 +25,8 @@ THREADED_COUNT = 8  # with more beds, the window maths moves to a process
 IN_STEP_COUNT = 16  # live beds whose windows fall due together
 STAGGER_S = 13  # shares no factor with the window step, so every second of it gets its turn
 LAST_MESSAGES_S = 1.0  # waited for, when a wildcard's duration is over
+CHANGED = "Changed in the ward file, so it starts afresh."
+TAKEN_OUT = "No longer in the ward file under this name."
 
 
 @dataclass
@@ -35,6 +37,7 @@ class Place:
     assessor: WindowAssessor
     is_patient: bool  # or else a wildcard
     wildcard: str | None = None  # the name of the one that it turned up under
+    is_left_over: bool = False  # from that wildcard as it was before the ward file changed
     runner: BedRunner | None = None
     task: "asyncio.Task[None] | None" = None
 
@@ -82,16 +85,13 @@ class Roster:
         else:
             place.task = self.tasks.create_task(self._run_bed(opened.source, place))
 
-    async def remove(self, names: Sequence[str], message: str) -> None:
-        """With the beds under any wildcard among them."""
-        leaving = [
-            place for name, place in self.places.items() if {name, place.wildcard} & {*names}
-        ]
-        tasks = [place.task for place in leaving if place.task]
+    async def remove(self, leaving: Sequence[tuple[Place, str]]) -> None:
+        """Each with the message that says why."""
+        tasks = [place.task for place, _ in leaving if place.task]
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
-        for place in leaving:
+        for place, message in leaving:
             if self.places.get(place.bed.source) is place:
                 self._outbox.put(place.bed.leave(message))
                 self._origins.discard(place.opened.origin or "")
@@ -100,15 +100,19 @@ class Roster:
     async def rearrange(self, listed: Sequence[Opened]) -> None:
         """Follow a changed ward file. A bed that keeps its source object keeps its history."""
         sources = {each.source.name: each.source for each in listed}
-        leaving = [
-            name
-            for name, place in self.places.items()
-            if not place.wildcard and sources.get(name) is not place.opened.source
-        ]
-        now_named = [each.origin for each in listed if each.origin in self.places.keys() - sources]
-        await self.remove(
-            [*leaving, *filter(None, now_named)], "Changed or removed in the ward file."
-        )
+        bed_of = {each.origin: each.source.name for each in listed}
+        leaving = []
+        for name, place in self.places.items():
+            if (place.wildcard or name) not in sources:
+                leaving.append((place, TAKEN_OUT))
+            elif not place.wildcard:
+                if sources[name] is not place.opened.source:
+                    leaving.append((place, CHANGED))
+            elif name in bed_of:
+                leaving.append((place, f"The ward file has named it {bed_of[name]}."))
+            elif sources[place.wildcard] is not self.places[place.wildcard].opened.source:
+                place.is_left_over = True  # a silent one must not vanish with its alarm
+        await self.remove(leaving)
         for opened in listed:
             if opened.source.name not in self.places:
                 self.start(self.add(opened))
@@ -166,13 +170,23 @@ class Roster:
                 member_place.runner.stop()
 
     def _welcome(self, member: Source, place: Place, ignoring: "set[asyncio.Task[None]]") -> None:
-        if self._is_taken(member.name):
+        if (former := self.places.get(member.name)) and former.is_left_over:
+            former.is_left_over = False
+            self.tasks.create_task(self._renew(former, member, place, ignoring))
+        elif self._is_taken(member.name):
             ignoring.add(task := asyncio.create_task(self._ignore(member)))
             task.add_done_callback(ignoring.discard)
-            return
-        own_settings = place.settings if place.opened.settings else None
-        opened = Opened(member, f"Live from {member.name}", settings=own_settings)
-        self.start(self.add(opened, wildcard=place.bed.source))
+        else:
+            own_settings = place.settings if place.opened.settings else None
+            opened = Opened(member, f"Live from {member.name}", settings=own_settings)
+            self.start(self.add(opened, wildcard=place.bed.source))
+
+    async def _renew(
+        self, former: Place, member: Source, place: Place, ignoring: "set[asyncio.Task[None]]"
+    ) -> None:
+        await self.remove([(former, CHANGED)])
+        if place.task and not (place.task.done() or place.task.cancelling()):
+            self._welcome(member, place, ignoring)
 
     def _is_taken(self, name: str) -> bool:
         return name in self.places or name in self._origins

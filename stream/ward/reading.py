@@ -30,6 +30,14 @@ def is_ward_file(spec: str) -> bool:
     return spec.lower().endswith(".toml") and not _PREFIXED.match(spec)
 
 
+def require_named_strap(spec: str) -> None:
+    if spec.strip().lower() == "polar:":
+        raise SettingsError(
+            "polar: alone is the strap used last, which may be another bed's. Add this strap's ID "
+            "or address, as vagal scan lists it."
+        )
+
+
 def read_ward(path: Path, settings: Settings) -> list[BedEntry]:
     """`settings` hold wherever the file is silent, except that they describe nobody in it."""
     with mending(path, "the ward file"):
@@ -43,6 +51,10 @@ def read_ward(path: Path, settings: Settings) -> list[BedEntry]:
             raise SettingsError(f"'{personal[0]}' is about one bed, so put it below a [[bed]].")
         shared = with_values(replace(settings, **NOBODY), values, path.parent)  # type: ignore[arg-type]
         entries = [_entry(number, bed, shared, path.parent) for number, bed in enumerate(beds, 1)]
+        if any(
+            each.settings.alarms.audio_pause_s != settings.alarms.audio_pause_s for each in entries
+        ):
+            raise SettingsError("audio_pause_s is the screen's, so put it in settings.toml.")
         _require_distinct("name", [entry.name for entry in entries])
         _require_distinct("person", [entry.person_id for entry in entries if entry.person_id])
     return entries
@@ -57,6 +69,7 @@ def _entry(number: int, values: dict[str, Any], shared: Settings, folder: Path) 
             raise SettingsError(
                 f"a name has up to {LONGEST_NAME} printable characters, and is not 'monitor'."
             )
+        require_named_strap(spec)
         return BedEntry(
             name,
             spec if _PREFIXED.match(spec) else str(folder / Path(spec).expanduser()),

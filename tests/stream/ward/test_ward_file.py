@@ -93,6 +93,8 @@ def test_however_it_was_saved(ward, encoding):
         (bed("a", "rr.txt", "person = 7") + bed("b", "rr.txt", "person = '7'"), "the person '7'"),
         (bed("a", "mqtt://localhost/x") + bed("b", "mqtt://localhost/x"), "same source"),
         (bed("a", "mqtt://localhost/+", "person = 'ann'"), "many people"),
+        (bed("a", "polar:"), "may be another bed's"),
+        ("[alarms]\naudio_pause_s = 30\n" + bed("a", "rr.txt"), "settings.toml"),
         (bed("a", "absent.txt"), "bed 'a' cannot be used"),
         ('[[bed]]\nname = "\\u001b[2J"\nsource = "rr.txt"', "printable"),
     ],
@@ -104,6 +106,10 @@ def test_a_mistake_is_named_before_anything_runs(vagal, ward, text, cause):
 @pytest.mark.parametrize("more", [["--age", "50"], ["--person", "ann"], ["sim:healthy"]])
 def test_a_ward_takes_no_flag_about_one_person(vagal, ward, more):
     assert "ward file" in vagal.error("monitor", ward(bed("a", "rr.txt")), *more)
+
+
+def test_among_several_straps_each_is_named(vagal):
+    assert "may be another bed's" in vagal.error("monitor", "polar:", "polar:8F2A41C3")
 
 
 async def test_a_bed_that_never_appears_raises_an_alarm(ward, broker, tmp_path, monkeypatch):
@@ -133,7 +139,7 @@ async def test_beds_and_limits_follow_the_file(ward, broker, monkeypatch):
         await until(lambda: raised(seen, "tachycardia") and only(Beat, of("two", seen)))
         ward(one, "[[bed]\n")
         await until(lambda: raised(seen, "ward_file_failing"))
-        assert "Changed or removed" not in said(seen)
+        assert Link.REMOVED not in {status.link for status in only(Status, seen)}
         ward(two)
         await until(lambda: only(Status, of("one", seen))[-1].link is Link.REMOVED)
         await until(lambda: only(Alarm, of("monitor", seen))[-1].state == "cleared")
@@ -142,3 +148,36 @@ async def test_beds_and_limits_follow_the_file(ward, broker, monkeypatch):
     assert only(Alarm, of("one", seen))[-1].state == "cleared"
     for name in ("one", "two"):  # neither was started again
         assert [beat.rr_ms for beat in only(Beat, of(name, seen))].count(None) == 1
+
+
+async def test_a_silent_bed_outlasts_a_change_to_its_wildcard(ward, broker, monkeypatch):
+    monkeypatch.setattr(bed_runner, "SILENCE_S", 0.5)
+    topics = {"w/a", "w/b"}
+
+    async def send(client):
+        for seq in range(10_000):
+            for topic in list(topics):
+                await client.publish(topic, json.dumps({"rr": [800], "seq": seq}))
+            await asyncio.sleep(0.01)
+
+    def has_left(topic):
+        return Link.REMOVED in {status.link for status in only(Status, of(topic, seen))}
+
+    def start_count(topic):
+        return [beat.rr_ms for beat in only(Beat, of(topic, seen))].count(None)
+
+    path = ward(bed("all", broker.url("w/#")))
+    async with broker.client() as client, following(path, monkeypatch) as seen:
+        sending = asyncio.create_task(send(client))
+        await until(lambda: start_count("w/a") and start_count("w/b"))
+        topics.remove("w/b")
+        ward(bed("all", broker.url("w/#"), "clean = false"))
+        await until(lambda: has_left("w/a") and start_count("w/a") == 2)
+        await until(lambda: raised(of("w/b", seen), "signal_lost"))
+        assert not has_left("w/b")
+        topics.add("w/b")
+        await until(lambda: has_left("w/b") and start_count("w/b") == 2)
+        ward(bed("all", broker.url("w/#"), "clean = false"), bed("Bed 1", broker.url("w/a")))
+        await until(lambda: "has named it Bed 1" in said(seen) and start_count("Bed 1"))
+        sending.cancel()
+    assert start_count("w/a") == 2
