@@ -12,7 +12,7 @@ from vagal.devices.mqtt.topic import TopicDecoder
 
 MOST_QUEUED_BYTES = 64_000_000
 OVERHEAD_BYTES = 200  # what a queued message costs beside its payload
-TURN_BYTES = 100_000  # decoded before the other topics get their turn
+TURN_BYTES = 20_000  # decoded before the other topics get their turn
 REST_S = 0.02
 RECHECK_S = 0.1
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:  # a station loads no pipeline
     from vagal.stream.running.monitor import Monitor
     from vagal.stream.station.station import Station
 
-MOST_LINES_AT_ONCE = 2000
+MOST_LINES_AT_ONCE = 10_000
 
 
 def has_terminal() -> bool:

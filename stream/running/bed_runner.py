@@ -11,8 +11,8 @@ from vagal.devices.source import Source
 from vagal.stream.events import Beat, Event, Trace
 from vagal.stream.pipeline.bed import Bed
 from vagal.stream.pipeline.windows import WindowAssessor, WindowJob
+from vagal.stream.running.resizing import split
 from vagal.stream.running.services import Services
-from vagal.stream.running.splitting import split
 from vagal.stream.running.window_queue import WindowQueue
 
 SILENCE_S = 3.0

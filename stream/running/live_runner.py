@@ -12,10 +12,11 @@ from vagal.devices.source import Source
 from vagal.stream.pipeline.bed import Bed
 from vagal.stream.pipeline.windows import WindowAssessor
 from vagal.stream.running.bed_runner import BedRunner, Results
+from vagal.stream.running.resizing import ROUNDING_S, split, take_joined
 from vagal.stream.running.services import Services
-from vagal.stream.running.splitting import ROUNDING_S, split
 
 BACKLOG_COUNT = 100_000
+JOINED_S = 1.0  # a backlog is worked off faster in chunks of this length
 LONGEST_TURN_S = 10.0  # of signal, so that a flood cannot hold up the other beds
 
 
@@ -58,7 +59,7 @@ class LiveRunner(BedRunner):
         while backlog and (self._compiled.is_set() or isinstance(backlog[0], Notice)):
             if self._has_had_enough:
                 return
-            chunk, rest = split(backlog.popleft(), self._stop_s, LONGEST_TURN_S)
+            chunk, rest = split(take_joined(backlog, JOINED_S), self._stop_s, LONGEST_TURN_S)
             if rest:
                 backlog.appendleft(rest)
             await self._take(chunk)

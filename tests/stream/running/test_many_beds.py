@@ -3,6 +3,8 @@
 import asyncio
 import math
 import time
+from collections import deque
+from dataclasses import replace
 
 import numpy as np
 import psutil
@@ -24,7 +26,7 @@ from tests.stream.running.scripted import (
 from vagal.devices.chunks import Link, Samples, Signal
 from vagal.stream import Alarm, Beat, Screening, Status, Window
 from vagal.stream.running import outbox, overload, roster
-from vagal.stream.running.splitting import split
+from vagal.stream.running.resizing import split, take_joined
 
 
 def workers():
@@ -125,3 +127,13 @@ def test_a_split_loses_nothing_and_keeps_its_times(count, until_s, longest_s):
     parts = [*filter(None, split(beats, until_s, longest_s))]
     assert np.array_equal(np.concatenate([part.end_s for part in parts]), beats.end_s)
     assert parts[0].end_s[-1] <= min(until_s, longest_s + 0.8) + 0.801
+
+
+@pytest.mark.parametrize(
+    "change", [{"start_s": 0.31}, {"fs_hz": 101.0}, {"lead_off": True}, {"signal": Signal.PPG}]
+)
+def test_only_samples_that_follow_on_each_other_are_joined(change):
+    chunks = [Samples(Signal.ECG, 100.0, n / 10, np.full(10, n)) for n in range(4)]
+    backlog = deque([*chunks[:3], replace(chunks[3], **change)])
+    assert take_joined(backlog, 1.0).values.tolist() == [0] * 10 + [1] * 10 + [2] * 10
+    assert len(backlog) == 1
