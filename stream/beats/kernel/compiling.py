@@ -21,8 +21,9 @@ _OPTIONS: dict[str, Any] = {
 }
 
 stage = register_jitable(**_OPTIONS)
-inlined = register_jitable(forceinline=True, **_OPTIONS)  # so that constant arguments fold
-exact = register_jitable(forceinline=True, **{**_OPTIONS, "fastmath": False})  # rounds as written
+exact = register_jitable(**{**_OPTIONS, "fastmath": False})  # rounds as it is written
+# So that constant arguments fold. Use it sparingly: what it calls is compiled a second time.
+inlined = register_jitable(forceinline=True, **_OPTIONS)
 
 
 def source_digest(folder: Path) -> str:

@@ -1,8 +1,8 @@
 """Runs of numbers that compiled code works on at once, as LLVM vectors, on any processor.
 
-The loops here are too short for the compiler to vectorise well. Lanes take `+ - *`,
-with each other or with a number. A comparison gives an integer with a bit for each lane, the
-first lane lowest. Their sums are never reordered. As everywhere in Numba, no index is checked.
+The loops here are too short for the compiler to vectorise well. Lanes take `+`, `-` and `*`, with
+each other or with a number. `<`, `>` and `>=` give an integer with a bit for each lane, the first
+lane lowest. Their sums are never reordered. As everywhere in Numba, no index is checked.
 """
 
 import math
@@ -12,15 +12,16 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 LANES = 8
 ROW_LANES = 64  # as many 32-bit numbers as leave registers to spare
 RAMP = np.arange(float(LANES))
 
 Lanes = Any  # a value of the type below
+intrinsic: Any = extending.intrinsic  # its own type counts a hidden argument
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> np.ndarray:

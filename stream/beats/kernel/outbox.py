@@ -1,7 +1,7 @@
 """How findings pass from a compiled loop to Python.
 
 The loop writes them as a MessagePack array, which msgspec turns into objects in one call. Making
-them one by one in Python would cost more than half as much again as finding them.
+them one by one in Python takes about twice as long.
 """
 
 import math
@@ -35,7 +35,7 @@ _decode = msgpack.Decoder(list[Finding]).decode
 
 
 @inlined
-def _write(s: Any, at: int, mark: int, number: int, size: int) -> int:
+def _write(s: Any, at: int, mark: int, number: Any, size: int) -> int:
     """A mark, and a number of so many bytes. Return where the next goes."""
     s.found[np.uint64(at)] = mark
     for i in range(1, size + 1):
@@ -43,7 +43,7 @@ def _write(s: Any, at: int, mark: int, number: int, size: int) -> int:
     return at + 1 + size
 
 
-@inlined
+@stage
 def _write_quality(s: Any, at: int, quality: int) -> int:
     store(s.found, at, load(_NAMES, quality * _NAME_ROOM))
     store(s.found, at + LANES, load(_NAMES, quality * _NAME_ROOM + LANES))

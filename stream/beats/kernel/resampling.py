@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from vagal.devices.chunks import Floats
-from vagal.stream.beats.kernel.compiling import exact
+from vagal.stream.beats.kernel.compiling import exact, inlined, stage
 from vagal.stream.beats.kernel.lanes import LANES, aligned_zeros, load, total
 
 TICK_HZ = 100.0
@@ -42,13 +42,13 @@ def place_tick(tick: float, fs_hz: float, phase_count: int) -> tuple[float, floa
     return np.floor(position), np.floor((position - np.floor(position)) * phase_count)
 
 
-@exact
+@stage
 def due_index(s: Any, tick: int) -> int:
     """The sample that completes a tick."""
     return int(place_tick(tick, s.fs_hz, 0)[0]) + s.reach
 
 
-@exact
+@inlined
 def tap_sum(taps: Floats, phase: int, samples: Floats, newest: int) -> float:
     width = taps.shape[1]
     row, first = width * phase, newest + 1 - width

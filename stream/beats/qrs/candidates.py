@@ -15,7 +15,7 @@ REFRACTORY = 19
 _ROUNDING = 1e-11  # of the signal's level: what the filters make of a constant
 
 
-@inlined
+@stage
 def _smallest_beat(s: State) -> float:
     return min(s.level, s.last_size, s.usual_size)
 
@@ -35,7 +35,7 @@ def _bumps(s: State, first: int) -> int:
     return worthy & (before < sizes) & (sizes >= around)
 
 
-@inlined
+@stage
 def _is_flicker(s: State, size: float) -> bool:
     """Whether a converter that flickered by a count could have made the bump at the cursor."""
     if size >= 0.7 * s.least_step:

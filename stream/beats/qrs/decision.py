@@ -1,14 +1,11 @@
 """Decide each candidate in turn, and keep the history that the next is judged against."""
 
-import numpy as np
-
 from vagal.stream.beats.kernel.compiling import stage
 from vagal.stream.beats.kernel.outbox import post_beat
 from vagal.stream.beats.kernel.resampling import TICK_HZ, due_index
 from vagal.stream.beats.qrs.candidates import FIRST_LOOK, is_plain_beat
-from vagal.stream.beats.qrs.features import describe
 from vagal.stream.beats.qrs.filters import BAND_LAG, average
-from vagal.stream.beats.qrs.network import BELIEF, BROAD, ODD, SPOILT, Networks, evaluate
+from vagal.stream.beats.qrs.network import BELIEF, BROAD, ODD, SPOILT
 from vagal.stream.beats.qrs.quality import grade_beat
 from vagal.stream.beats.qrs.shapes import (
     fit_shape,
@@ -89,8 +86,8 @@ def _belief_needed(s: State, clear: bool) -> float:
 
 
 @stage
-def judge(s: State, networks: Networks, trace: np.ndarray) -> None:
-    """Put the verdict on the candidate in `outputs`."""
+def judge_if_plain(s: State) -> bool:
+    """Put the verdict on a plain beat in `outputs`. Fit any other candidate to every shape."""
     frame_window(s, s.peak, s.cursor + FIRST_LOOK - BAND_LAG)
     fit_shape(s, s.dominant)
     if is_plain_beat(s):
@@ -98,12 +95,11 @@ def judge(s: State, networks: Networks, trace: np.ndarray) -> None:
         s.outputs[BELIEF], s.outputs[BROAD] = shape.belief, shape.broad
         s.outputs[SPOILT] = s.outputs[ODD] = 0.0
         s.plain_tick = s.cursor
-    else:
-        for other in range(USUAL + 1):
-            if other != s.dominant:
-                fit_shape(s, other)
-        describe(s, s.waiting)
-        evaluate(s, (networks.beat_0, networks.beat_1, networks.beat_2), s.peak, trace)
+        return True
+    for other in range(USUAL + 1):
+        if other != s.dominant:
+            fit_shape(s, other)
+    return False
 
 
 @stage

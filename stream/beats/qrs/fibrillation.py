@@ -102,10 +102,12 @@ def watch_fibrillation(s: State, networks: Networks, trace: np.ndarray) -> None:
     newest, probability = s.tick - BAND_LAG - ENVELOPE_LAG, 0.0
     if _could_be(s, newest):
         size = _extract_slow_wave(s, newest)
-        _describe(s, newest, size)
-        layers = (networks.fibrillation_0, networks.fibrillation_1, networks.fibrillation_2)
-        evaluate(s, layers, newest, trace)
-        probability = 0.0 if _is_muscle(s, newest, size) else s.outputs[0]
+        muscle = _is_muscle(s, newest, size)
+        if not muscle or len(trace):  # training learns from muscle too
+            _describe(s, newest, size)
+            layers = (networks.fibrillation_0, networks.fibrillation_1, networks.fibrillation_2)
+            evaluate(s, layers, newest, trace)
+            probability = 0.0 if muscle else s.outputs[0]
     s.fibrillation += 0.3 * (probability - s.fibrillation)
     onset = 0.6 if s.usual_size > 0 else 0.9  # with no heart seen yet, it may be any signal
     s.fibrillating = s.fibrillation > (0.25 if s.fibrillating else onset)

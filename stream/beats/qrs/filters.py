@@ -6,7 +6,7 @@
 import numpy as np
 
 from vagal.devices.chunks import Floats
-from vagal.stream.beats.kernel.compiling import inlined, stage
+from vagal.stream.beats.kernel.compiling import stage
 from vagal.stream.beats.kernel.lanes import (
     LANES,
     Lanes,
@@ -44,7 +44,7 @@ def lowpass_taps(fs_hz: float) -> Floats:
     return kaiser_taps(fs_hz, reach_of(LOWPASS_LAG, fs_hz), lowest_hum_hz - 14.0, 5.6)
 
 
-@inlined
+@stage
 def _store_round(ring: Floats, tick: int, values: Lanes) -> None:
     at = tick & WRAP
     store(ring, at, values)
@@ -52,7 +52,7 @@ def _store_round(ring: Floats, tick: int, values: Lanes) -> None:
         store(ring, at + RING, values)
 
 
-@inlined
+@stage
 def _mark_fault(s: State, first: int) -> None:
     fault = CLIPPED if s.railed else GOOD
     if s.gap_length > BRIDGED_GAP_S * s.fs_hz:
@@ -64,7 +64,7 @@ def _mark_fault(s: State, first: int) -> None:
             s.fault[(tick + LOWPASS_LAG) & WRAP] = fault
 
 
-@inlined
+@stage
 def _extend_wave(s: State, taps: Floats, first: int) -> None:
     count, at = s.tick + 1 - first, first & WRAP
     fs_hz, origin = s.fs_hz, float(slot_of(s, s.reach))
@@ -134,7 +134,7 @@ def average(s: State, first: int, stop: int) -> float:
     return total(sums) / count
 
 
-@inlined
+@stage
 def strongest(s: State, first: int, stop: int, best: int) -> int:
     """The tick at which the band is furthest from zero: `best`, unless the range beats it."""
     top = abs(s.band[best & WRAP])
@@ -144,7 +144,7 @@ def strongest(s: State, first: int, stop: int, best: int) -> int:
     return best
 
 
-@inlined
+@stage
 def extremes(values: Floats, first: int, count: int) -> tuple[float, float]:
     """The highest and the lowest of at least `LANES` values."""
     highs = lows = load(values, first + count - LANES)

@@ -26,7 +26,7 @@ from vagal.stream.beats.qrs.state import State, slot_of
 _ALL = 2**LANES - 1
 
 
-@inlined
+@stage
 def _take_one(s: State, value: float) -> None:
     """A gap holds the last value, and a long one leaves no step behind."""
     step = math.inf
@@ -55,9 +55,8 @@ def _take_lanes(s: State, values: Floats, at: int, stop: int, rail_length: int) 
         now = load(values, at)
         steps = magnitude(now - load(values, at - 1))
         moving = steps > 0.0
-        if (magnitude(now) < LARGEST_VALUE) != _ALL or still_length + LANES - lane_count(
-            moving
-        ) >= rail_length:
+        longest_still = still_length + LANES - lane_count(moving)
+        if (magnitude(now) < LARGEST_VALUE) != _ALL or longest_still >= rail_length:
             break
         store(s.samples, to_slot + at, now - offset)
         store(s.steps, to_slot + at, steps)
@@ -71,16 +70,21 @@ def _take_lanes(s: State, values: Floats, at: int, stop: int, rail_length: int) 
 @stage
 def take_samples(s: State, values: Floats, at: int, stop: int) -> int:
     """Take a value, and as many more as later stages may treat alike. Say where that ended."""
-    rail_length = int(RAIL_S * s.fs_hz)
+    first, rail_length = at, int(RAIL_S * s.fs_hz)
     while True:
+        if at > 0 and s.gap_length == 0:
+            at = _take_lanes(s, values, at, stop, rail_length)
+        if at == stop:
+            return at
+        ordinary = s.still_length + 1 < rail_length and abs(values[at]) < LARGEST_VALUE
+        if at > first and not ordinary:
+            return at
         _take_one(s, values[at])
+        at += 1
         if s.still_length <= rail_length:
             s.railed = s.still_length == rail_length and is_on_rail(s)
         s.clipped_count += s.railed
         if s.gap_length > 0 or s.still_length >= rail_length:
-            return at + 1
-        at = _take_lanes(s, values, at + 1, stop, rail_length)
-        if at == stop or s.still_length + 1 >= rail_length or not abs(values[at]) < LARGEST_VALUE:
             return at
 
 

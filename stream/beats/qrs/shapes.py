@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from vagal.devices.chunks import Floats
-from vagal.stream.beats.kernel.compiling import inlined, stage
+from vagal.stream.beats.kernel.compiling import stage
 from vagal.stream.beats.kernel.lanes import (
     LANES,
     Lanes,
@@ -49,7 +49,7 @@ def frame_window(s: State, peak: int, last_known: int) -> None:
         s.window[i] = s.band[last_known & WRAP]
 
 
-@inlined
+@stage
 def _best_lag(s: State, band: Floats) -> int:
     """Fill `scores`, and find their highest crest. 0 if they have none."""
     early = _TAPER[0] * band[0] * load(s.window, 0)
@@ -103,7 +103,7 @@ def wave_likeness(s: State, slot: int) -> float:
     return (total(xy) - sum_x * sum_y / SHAPE_TICKS) / math.sqrt(max(spread, 1e-9))
 
 
-@inlined
+@stage
 def bend(wave: Floats, first: int) -> Lanes:
     """The sharp part of a wave, of which motion has the least."""
     before = (first - 1) & WRAP

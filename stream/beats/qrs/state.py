@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from vagal.stream.beats.kernel.compiling import inlined
+from vagal.stream.beats.kernel.compiling import stage
 from vagal.stream.beats.kernel.lanes import LANES, aligned_zeros
 from vagal.stream.beats.kernel.outbox import MISSING, OUTBOX
 from vagal.stream.beats.kernel.resampling import TICK_HZ, reach_of
@@ -138,7 +138,7 @@ STATE = np.dtype(
 )
 
 
-@inlined
+@stage
 def slot_of(s: State, index: int) -> int:
     """Where in `samples` one of this reading period lies."""
     return s.filled - 1 - (s.index - index)
