@@ -12,8 +12,15 @@ from vagal.devices.files.labels import SECONDS_PER, WAVES_WITH_BEATS, Kind
 from vagal.devices.files.problems import HeartRateOnlyError, NoRateError
 from vagal.devices.files.tables import appearance
 from vagal.devices.files.tables.column import Column, Table, names, of_kind
+from vagal.devices.files.tables.row_numbers import counts_rows
 from vagal.devices.files.tables.rr_columns import read_beat_times, read_rr_column
-from vagal.devices.files.tables.wave_columns import find_clock, is_sparse, with_missing_samples
+from vagal.devices.files.tables.sample_times import Clock
+from vagal.devices.files.tables.wave_columns import (
+    find_clock,
+    is_sparse,
+    with_missing_samples,
+    with_skipped_numbers,
+)
 from vagal.devices.recording import Channel
 
 
@@ -26,6 +33,8 @@ class Rows:
         self._stated_hz = next((c.fs_hz for c in columns if c.fs_hz), table.fs_hz)
         self._times = of_kind(columns, Kind.TIME)
         self._data = [column for column in columns if column not in self._times]
+        beside = [c for c in table.columns if len(c.values) == len(columns[0].values)]
+        self._counter = next(filter(counts_rows, beside), None) if len(beside) > 1 else None
 
     def read(self) -> tuple[list[Channel], float]:
         """The channels and their duration in seconds."""
@@ -115,10 +124,9 @@ class Rows:
         rates = [c for c in unknown if appearance.like_heart_rate(c.opening)]
         if not named and of_kind(columns, Kind.HEART_RATE) and not unknown:
             raise HeartRateOnlyError
-        if not self._times:
+        if not (self._times or self._counter):
             columns = with_missing_samples(columns, self._notes)
-        count = len(columns[0].values)
-        clock = find_clock(count, self._times, self._stated_hz, self._hints, self._notes)
+        clock = self._clock(len(columns[0].values))
         slow = clock is None or clock.fs_hz < limits.SLOWEST_WAVEFORM_HZ
         if not named and slow and of_kind(columns, Kind.HEART_RATE):
             raise HeartRateOnlyError
@@ -135,6 +143,12 @@ class Rows:
             if column not in sparse
         ]
         return waveforms.channels_of(traces, self._hints, self._notes), clock.duration_s
+
+    def _clock(self, count: int) -> Clock | None:
+        clock = find_clock(count, self._times, self._stated_hz, self._hints, self._notes)
+        if clock and self._counter and not self._times:
+            return with_skipped_numbers(clock, self._counter, self._notes)
+        return clock
 
 
 def _unexplained(columns: Sequence[Column]) -> SourceError:

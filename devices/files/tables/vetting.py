@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from vagal.devices.files.labels import SECONDS_PER, WAVES, Kind
+from vagal.devices.files.labels import WAVES, Kind
 from vagal.devices.files.tables import appearance
 from vagal.devices.files.tables.column import Column, of_kind
+from vagal.devices.files.tables.row_numbers import counts_rows
 
 
 def measured(columns: Sequence[Column]) -> list[Column]:
@@ -25,15 +26,8 @@ def measured(columns: Sequence[Column]) -> list[Column]:
         column
         for column in filled
         if not (column in times and column.label.counts_samples)
-        and ((of_beats and column in times) or not _counts_rows(column))
+        and ((of_beats and column in times) or not counts_rows(column))
     ]
-
-
-def _counts_rows(column: Column) -> bool:
-    """0, 1, 2... is no clock unless it has a unit or is a date."""
-    dated = column.label.unit in SECONDS_PER or column.opening[0] > 1e9
-    counts = appearance.like_row_numbers(column.opening)
-    return counts and not dated and column.label.kind is not Kind.RR
 
 
 def rechecked(column: Column) -> Column:

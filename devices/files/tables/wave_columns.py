@@ -11,6 +11,7 @@ from vagal.devices.files.hints import Hints
 from vagal.devices.files.labels import SECONDS_PER
 from vagal.devices.files.problems import NoRateError
 from vagal.devices.files.tables.column import Column
+from vagal.devices.files.tables.row_numbers import skipped_numbers
 from vagal.devices.files.tables.sample_times import Clock, fit_clock
 
 
@@ -39,6 +40,17 @@ def find_clock(
             notes.append(f"{times[0].label.name} gives no steady rate and was ignored.")
     fs_hz = stated_hz or hints.fs_hz
     return Clock(fs_hz, [(0, 0.0)], count / fs_hz) if fs_hz else None
+
+
+def with_skipped_numbers(clock: Clock, counter: Column, notes: list[str]) -> Clock:
+    """An unbroken clock, with a hole wherever the samples' own numbers jump."""
+    rows, counts = skipped_numbers(counter)
+    if not len(rows):
+        return clock
+    lost_s = counts.cumsum() / clock.fs_hz
+    notes.append(f"Holes in {counter.label.name}: {len(rows)}, {lost_s[-1]:.2f} s in all.")
+    later = zip(rows.tolist(), (rows / clock.fs_hz + lost_s).tolist(), strict=True)
+    return Clock(clock.fs_hz, [(0, 0.0), *later], clock.duration_s + float(lost_s[-1]))
 
 
 def with_missing_samples(columns: Sequence[Column], notes: list[str]) -> list[Column]:
