@@ -19,11 +19,12 @@ class Event:
 
     def to_dict(self) -> dict[str, Any]:
         """The event as `--jsonl` prints it."""
-        return {name: getattr(self, name) for name in _shown_names(type(self))}
+        kind: type = type(self)
+        return {name: getattr(self, name) for name in _shown_names(kind)}
 
 
 @cache
-def _shown_names(kind: type[Event]) -> tuple[str, ...]:
+def _shown_names(kind: type) -> tuple[str, ...]:
     return "event", *(each.name for each in fields(kind) if each.repr)
 
 
