@@ -81,6 +81,11 @@ class RemoteBed:
         if self.is_shown and self.is_monitored:
             self._emit(self._blank(Link.LOST, why))
 
+    def resume(self) -> None:
+        """Its monitor is back. A silent bed sends no status that would say so."""
+        if self.is_shown and self.is_monitored:
+            self._say_link()
+
     def leave(self, message: str) -> None:
         before, self._alarms = self._alarms, {}
         if self.is_shown:

@@ -138,6 +138,8 @@ class RemoteMonitor:
         self.uptime_s, self._bed_count = heartbeat.uptime_s, heartbeat.bed_count
         if not self.is_live:
             self._complete_s = now_s
+            for bed in self._beds.values():
+                bed.resume()
         self._heard_s, self._offline_s = now_s, math.inf
         self.is_live, self._is_dismissed = True, False
         self._show(now_s)

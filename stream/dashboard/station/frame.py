@@ -92,7 +92,9 @@ class StationFrame:
         if source is None or ward.ended:
             return
         name = joined([ward.name(source), ward.person(source)])
-        if not ward.is_remote:
+        if not ward.is_remote and source in ward.own:
+            self.prompt.say(f"{name} is no bed, so it cannot be discharged.")
+        elif not ward.is_remote:
             self.prompt.ask(f"Discharge {name}? Its row and its alarms go.", source)
         elif ward.is_monitor(source):
             self.prompt.ask(f"Dismiss {name} as retired? Its beds go from every station.", source)

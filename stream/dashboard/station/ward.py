@@ -78,6 +78,8 @@ class Ward:
             self._names[self.remote_name] = "This station"
         elif len(self.own) == 1:
             self._names |= dict.fromkeys(self.own, "This monitor")
+        elif not self.is_remote:  # the others are wildcards, which keep their topics
+            self._names |= {source: "This monitor" for source in self.own if "/" not in source}
         self.name_width = max(map(cell_len, self._names.values()), default=0)
         self.person_width = max((cell_len(self.person(s)) for s in self.views), default=0)
         self.simulated_count = sum(profile.simulated for profile in self._profiles.values())

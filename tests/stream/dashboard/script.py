@@ -134,7 +134,8 @@ class ScriptedMonitor:
             self.closed = True
 
     def profile(self, source):
-        return SimpleNamespace(**vars(self) | {"name": source, "is_patient": source != self.name})
+        is_patient = source != self.name and not source.endswith("#")
+        return SimpleNamespace(**vars(self) | {"name": source, "is_patient": is_patient})
 
     def acknowledge(self, source):
         self.play(alarm(state="acknowledged", source=source))

@@ -146,6 +146,16 @@ def test_a_silent_or_ended_bed_has_no_number():
     assert "3 beds  1 without a rate · 1 ended" in station.text(now_s=20)
 
 
+def test_beside_a_wildcard_the_monitor_keeps_its_title_and_neither_is_discharged():
+    station = Station(*beds(1), status(source="monitor"), status(source="mqtt://hub/w/#"))
+    assert [row.endswith("w/# no faults") for row in station.rows()] == [False, False, True]
+    assert "This monitor no faults" in station.rows()
+    station.frame.scroll(2)
+    station.text()
+    station.frame.ask_to_discharge()
+    assert "w/# is no bed" in station.text()
+
+
 def test_the_monitor_is_no_patient_but_its_faults_and_notes_show():
     station = Station(status(source="monitor", message="The broker is away."))
     assert "Waiting for the first bed" in station.text()

@@ -123,6 +123,14 @@ def test_a_silent_monitor_alarms_and_none_of_its_values_shows_until_it_is_back()
     assert watch.ward.views["a/bed"].vital("hr_bpm").value == 73
 
 
+def test_a_bed_that_sends_no_status_does_not_blame_a_monitor_that_is_back():
+    watch = Watch().start()
+    watch.wait(7)
+    assert "its monitor is not reporting" in watch.text()
+    watch.wait(1, "a")
+    assert "not reporting" not in watch.text()
+
+
 def test_retained_results_wait_for_a_signal_and_retained_values_are_refused():
     watch = Watch()
     for topic in ("a/run", "a/b/state", "a/b/window"):
