@@ -20,10 +20,13 @@ class _NotCachedError(Exception):
     pass
 
 
-async def load_compiled(warm_up: WarmUp, signals: Set[Signal]) -> None:
+async def load_compiled(
+    warm_up: WarmUp, signals: Set[Signal], on_compile: Callable[[], None] = lambda: None
+) -> None:
     """Run `warm_up` in a thread. Whatever the child fails to compile is compiled there."""
     if await asyncio.to_thread(_runs_from_cache, warm_up, signals):
         return
+    on_compile()
     with suppress(OSError):
         await _compile_in_child(signals)
     await asyncio.to_thread(warm_up, signals)

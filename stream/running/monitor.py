@@ -24,6 +24,7 @@ from vagal.stream.settings import Settings
 from vagal.stream.sources import Opened, open_sources, with_stored_details
 
 SLOW_START_S = 4.0
+STARTING = "Not monitoring yet: still starting. No signal is lost."
 COMPILING = "Not monitoring yet: the first run compiles for about half a minute. No signal is lost."
 WARD_POLL_S = 0.5
 
@@ -173,9 +174,14 @@ class Monitor:
         return set(Signal) & {replay.channels[0].signal for replay in replays}
 
     async def _compile(self, signals: set[Signal]) -> None:
-        say_so = asyncio.get_running_loop().call_later(SLOW_START_S, self.announce, COMPILING)
+        say_so = asyncio.get_running_loop().call_later(SLOW_START_S, self.announce, STARTING)
+
+        def say_why() -> None:
+            say_so.cancel()
+            self.announce(COMPILING)
+
         try:
-            await load_compiled(warm_up_beats, signals)
+            await load_compiled(warm_up_beats, signals, say_why)
         finally:
             say_so.cancel()
         self._services.compiled.set()

@@ -43,8 +43,10 @@ async def test_only_the_child_compiles_and_only_once(double, tmp_path, monkeypat
 
     monkeypatch.setattr(first_run, "_compile_in_child", compile_in_child)
     for _ in range(2):
-        await first_run.load_compiled(lambda _: double(1), {Signal.ECG})
-    assert asked == [{Signal.ECG}]
+        await first_run.load_compiled(
+            lambda _: double(1), {Signal.ECG}, lambda: asked.append("said")
+        )
+    assert asked == ["said", {Signal.ECG}]
     assert double.stats.cache_hits.total() == 1
 
 
