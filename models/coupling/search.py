@@ -15,7 +15,7 @@ from vagal.models.coupling.laguerre import (
     filter_bank,
     laguerre_basis,
 )
-from vagal.models.intervals.series import Floats, Mask
+from vagal.models.intervals.series import Floats, Mask, Positions
 
 # In samples. The drive to breathe precedes the change in volume; the baroreflex is causal.
 VOLUME_DELAYS = range(-8, 13)
@@ -75,7 +75,7 @@ class _Choice(NamedTuple):
 
 
 class _Plan(NamedTuple):
-    rows: NDArray[np.intp]
+    rows: Positions
     split: int  # how many of the rows are for estimation
     rule: Rule
     samples_per_beat: float

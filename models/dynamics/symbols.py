@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vagal.models.dynamics.points import ROUNDING, whole_rows
-from vagal.models.intervals.series import Floats
+from vagal.models.intervals.series import Floats, Positions
 
 WORD_LENGTH = 3
 LEVEL_STEPS = {"nn": 5.0, "sbp": 1.0, "dbp": 1.0}  # ms and mmHg; no larger a step counts as level
@@ -20,7 +19,7 @@ class Alphabet:
     symbol_count: int
     families: Mapping[str, str]  # each with its words
 
-    def family_numbers(self, steps: Floats, level_step: float) -> NDArray[np.intp]:
+    def family_numbers(self, steps: Floats, level_step: float) -> Positions:
         """For each row of three steps."""
         if self.symbol_count == 2:
             symbols = (steps > ROUNDING).astype(np.intp)

@@ -4,6 +4,7 @@ from enum import StrEnum
 
 import numpy as np
 
+from vagal.models.hrv.runs import stretches
 from vagal.models.intervals.cleaning import SHORTEST_MS
 from vagal.models.intervals.fibrillation import (
     FEWEST_BEATS,
@@ -11,7 +12,7 @@ from vagal.models.intervals.fibrillation import (
     WINDOW_BEATS,
     fibrillation_log_odds,
 )
-from vagal.models.intervals.series import Floats, IntervalSeries, Mask, Verdict
+from vagal.models.intervals.series import Floats, IntervalSeries, Verdict
 
 CONVINCING_LOG_ODDS = 1.5  # a stretch with odds over even counts if it reaches this somewhere
 MOST_IMPOSSIBLE = 0.1  # share of intervals too short for a heart; more means noise
@@ -56,7 +57,7 @@ def mark_fibrillation(cleaned: IntervalSeries) -> IntervalSeries:
     if odds.max() < CONVINCING_LOG_ODDS:
         return cleaned
     fibrillating = np.zeros(len(cleaned), np.bool_)
-    for first, end in _stretches(odds > 0):
+    for first, end in stretches(odds > 0):
         stretch = slice(positions[first], positions[end - 1] + 1)
         noisy = np.mean(rr_ms[stretch][open_[stretch]] < SHORTEST_MS) > MOST_IMPOSSIBLE
         lasting = end - first >= min(WINDOW_BEATS // 2, len(positions))
@@ -64,11 +65,6 @@ def mark_fibrillation(cleaned: IntervalSeries) -> IntervalSeries:
             odds[first:end].max() >= CONVINCING_LOG_ODDS and lasting and not noisy
         )
     return cleaned.with_verdicts(np.where(fibrillating & open_, Verdict.FIBRILLATION, verdicts))
-
-
-def _stretches(mask: Mask) -> list[list[int]]:
-    """The start and end of each run of true values."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2).tolist()
 
 
 def judge_rhythm(marked: IntervalSeries) -> Rhythm:

@@ -127,7 +127,7 @@ def _repair(channel: Channel, playback: Playback, recorded: Analysis) -> Channel
     if irregular and channel.signal != Signal.RESPIRATION:
         return ChannelRepair(channel, None, "the rhythm is irregular, so unlike beats are real")
     series = recorded.intervals
-    opening_s = (series.end_s - series.rr_ms / 1000)[~series.joined]
+    opening_s = series.opening_s[~series.joined]
     mend: dict[Signal | None, Callable[[Waveform], Repair]] = {
         Signal.ECG: partial(repair_ecg, r_peaks_s=np.union1d(series.end_s, opening_s)),
         Signal.PRESSURE: repair_pressure,
@@ -187,7 +187,7 @@ class _MeasuringBed(Bed):
 
 
 def _outside(series: IntervalSeries, spans_s: Floats) -> IntervalSeries:
-    kept = ~_touching(spans_s, series.end_s - series.rr_ms / 1000, series.end_s)
+    kept = ~_touching(spans_s, series.opening_s, series.end_s)
     joined = series.joined & np.append(False, kept)[:-1]
     return IntervalSeries(
         series.end_s[kept], series.rr_ms[kept], joined[kept], series.verdicts[kept]
