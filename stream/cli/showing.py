@@ -7,6 +7,7 @@ from contextlib import aclosing
 from typing import TYPE_CHECKING
 
 from vagal.stream.cli.event_loop import run
+from vagal.stream.cli.printing import say
 from vagal.stream.events import Event
 from vagal.stream.outputs.lines import PlainLines, json_line
 
@@ -21,19 +22,25 @@ def has_terminal() -> bool:
     return sys.stdout.isatty() and sys.stdin.isatty()
 
 
-def show(monitor: "Monitor", jsonl: bool) -> None:
-    if jsonl or not has_terminal():
-        print_events(monitor, jsonl)
+def show(monitor: "Monitor | Station", jsonl: bool, is_remote: bool = False) -> None:
+    try:
+        if jsonl or not has_terminal():
+            as_line = json_line if jsonl else PlainLines(name_sources=not monitor.has_one_bed)
+            run(_print_events(monitor, as_line))
+        else:
+            _show_dashboard(monitor, is_remote)
+    finally:
+        say(*monitor.parting_notes)
+
+
+def _show_dashboard(monitor: "Monitor | Station", is_remote: bool) -> None:
+    from vagal.stream.dashboard.app import Dashboard, run_dashboard
+    from vagal.stream.dashboard.station.app import CentralStation
+
+    if monitor.has_one_bed:
+        run(run_dashboard(Dashboard(monitor)))
     else:
-        from vagal.stream.dashboard.app import Dashboard, run_dashboard
-        from vagal.stream.dashboard.station.app import CentralStation
-
-        run(run_dashboard(Dashboard(monitor) if monitor.has_one_bed else CentralStation(monitor)))
-
-
-def print_events(monitor: "Monitor | Station", jsonl: bool) -> None:
-    as_line = json_line if jsonl else PlainLines(name_sources=not monitor.has_one_bed)
-    run(_print_events(monitor, as_line))
+        run(run_dashboard(CentralStation(monitor, monitor.name if is_remote else None)))
 
 
 async def _print_events(

@@ -22,8 +22,7 @@ def station(
     notify: Annotated[list[str] | None, Parameter(help="Send alarms to this Apprise URL.")] = None,
 ) -> None:
     """Watch the beds of every monitor that publishes to a broker."""
-    from vagal.stream.cli.event_loop import run
-    from vagal.stream.cli.showing import has_terminal, print_events
+    from vagal.stream.cli.showing import show
     from vagal.stream.outputs.alarm_log import AlarmLog
     from vagal.stream.outputs.output import Output
     from vagal.stream.outputs.protocol import parse_meeting, require_level
@@ -38,11 +37,4 @@ def station(
         from vagal.stream.outputs.notifying import Notifier
 
         outputs.append(Notifier(notify, name_of=str))
-    running = Station(meeting, expect, only, outputs)
-    if jsonl or not has_terminal():
-        print_events(running, jsonl)
-    else:
-        from vagal.stream.dashboard.app import run_dashboard
-        from vagal.stream.dashboard.station.app import CentralStation
-
-        run(run_dashboard(CentralStation(running, remote_name=running.name)))
+    show(Station(meeting, expect, only, outputs), jsonl, is_remote=True)

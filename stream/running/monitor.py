@@ -62,7 +62,8 @@ class Monitor:
         self._first_places = [self._roster.add(each) for each in opened]
         # Notes and faults of the monitor itself go to the bed of its own name.
         self.bed = self._first_places[0].bed if is_single else Bed(self.name, settings)
-        self._is_running = False
+        self.parting_notes: list[str] = []  # what the outputs say as they close, too late to show
+        self._is_running = self._has_stopped = False
 
     async def updates(self, traces: bool = True) -> AsyncGenerator[Update, None]:
         """Run until every source has ended or this generator is closed."""
@@ -119,6 +120,8 @@ class Monitor:
             self._roster.tasks.create_task(self._roster.remove([(place, "Discharged.")]))
 
     def announce(self, message: str, source: str | None = None) -> None:
+        if self._has_stopped:
+            self.parting_notes.append(message)
         if bed := self._bed_named(source or self.name):
             self._outbox.put([bed.status(message)])
 
@@ -163,7 +166,7 @@ class Monitor:
                 error = error.exceptions[0]
             raise error from None
         finally:
-            self._is_running = False
+            self._is_running, self._has_stopped = False, True
 
     def _signals_in_use(self) -> set[Signal]:
         """A device may turn to any signal, and a ward may take in any source."""

@@ -46,6 +46,8 @@ class Station:
         self.name = meeting.address.name(meeting.prefix)
         self.ignored_count = 0  # messages that could not be used
         self.skipped_count = 0  # updates that the display had no time for
+        self.parting_notes: list[str] = []  # what the outputs say as they close, too late to show
+        self._has_stopped = False
         self._by = meeting.name or _user_at_host(meeting)
         self._outputs = outputs
         self._started_s = time.monotonic()
@@ -73,6 +75,7 @@ class Station:
                         bed.mark_seen(update)
                     yield update
         finally:
+            self._has_stopped = True
             running.cancel()
             with suppress(asyncio.CancelledError):
                 await running
@@ -124,6 +127,8 @@ class Station:
                 self._link.post(f"{source}/dismissed", msgspec.json.encode(dismissal), retain=True)
 
     def announce(self, message: str, source: str | None = None) -> None:
+        if self._has_stopped:
+            self.parting_notes.append(message)
         self._emit(self._status(message))
 
     def set_fault(self, name: str, holds: bool) -> None:

@@ -8,7 +8,7 @@ import jinja2
 import numpy as np
 import pytest
 
-from tests.broker import USER, Broker, until
+from tests.broker import USER, Broker, free_port, until
 from tests.stream.dashboard.script import screening, window
 from tests.stream.feeding import only
 from tests.stream.outputs.host import Host, alarm, status
@@ -275,3 +275,12 @@ def test_sources_get_safe_distinct_and_lasting_names(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "ann").mkdir()
     assert (public_name("ann/100"), public_name("gone/x.csv")) == ("100", "x.csv")
+
+
+def test_what_is_unsent_at_the_exit_is_said_where_it_stays_in_sight(vagal, monkeypatch):
+    monkeypatch.setattr(publishing, "FLUSH_S", 0.1)
+    absent = f"mqtt://127.0.0.1:{free_port()}"
+    _, _, err = vagal.run(
+        "monitor", "sim:healthy", "--duration", 6, "--speed", "max", "--publish", absent
+    )
+    assert "never reached the MQTT broker" in err
