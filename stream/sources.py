@@ -20,6 +20,7 @@ from vagal.stream.settings import Settings
 from vagal.stream.store.details import declared_then
 from vagal.stream.store.replay import find_recording, open_stored
 from vagal.stream.store.store import SOURCE_PREFIX
+from vagal.stream.ward.reading import is_ward_file
 
 SIMULATION_PREFIX = "sim:"
 LIVE_PREFIXES = ("polar:", "serial:", "mqtt:", "mqtts:")
@@ -112,6 +113,8 @@ def open_recording(spec: str | PathLike[str], settings: Settings) -> Recording:
         return open_stored(fspath(spec), settings)
     if is_live(spec):
         raise SourceError("That is a live device, and this needs a recording. Use vagal monitor.")
+    if is_ward_file(fspath(spec)):
+        raise SourceError("That is no recording. Run a ward file with vagal monitor FILE.toml.")
     return open_file(Path(spec), settings.hints)
 
 

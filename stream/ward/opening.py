@@ -121,11 +121,12 @@ def _named(
 
 def _require_own_devices(beds: list[Opened]) -> None:
     """Or one person's heart would be shown, and filed, as two people's."""
-    owners: dict[str | None, str] = {}
+    owners: dict[str, str] = {}
     for opened in (each for each in beds if not isinstance(each.source, Playback)):
-        if opened.origin in owners:
+        device = (opened.origin or "").replace("//localhost", "//127.0.0.1", 1)
+        if device in owners:
             raise SettingsError(
-                f"In the ward file, '{owners[opened.origin]}' and '{opened.source.name}' have the "
+                f"In the ward file, '{owners[device]}' and '{opened.source.name}' have the "
                 "same source. Give each bed its own."
             )
-        owners[opened.origin] = opened.source.name
+        owners[device] = opened.source.name

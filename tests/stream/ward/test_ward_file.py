@@ -91,7 +91,7 @@ def test_however_it_was_saved(ward, encoding):
         (bed("a", "rr.txt", "[bed.alarms]\nlow_bpm = 130"), "number 1"),
         (bed("a", "rr.txt") + bed("A", "rr.txt"), "two beds have the name"),
         (bed("a", "rr.txt", "person = 7") + bed("b", "rr.txt", "person = '7'"), "the person '7'"),
-        (bed("a", "mqtt://localhost/x") + bed("b", "mqtt://localhost/x"), "same source"),
+        (bed("a", "mqtt://localhost/x") + bed("b", "mqtt://127.0.0.1/x"), "same source"),
         (bed("a", "mqtt://localhost/+", "person = 'ann'"), "many people"),
         (bed("a", "polar:"), "may be another bed's"),
         ("[alarms]\naudio_pause_s = 30\n" + bed("a", "rr.txt"), "settings.toml"),
@@ -181,3 +181,7 @@ async def test_a_silent_bed_outlasts_a_change_to_its_wildcard(ward, broker, monk
         await until(lambda: "has named it Bed 1" in said(seen) and start_count("Bed 1"))
         sending.cancel()
     assert start_count("w/a") == 2
+
+
+def test_a_ward_file_is_no_recording(vagal, ward):
+    assert "vagal monitor" in vagal.error("analyze", ward(bed("a", "rr.txt")))
