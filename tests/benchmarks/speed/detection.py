@@ -1,7 +1,5 @@
 """Finding beats and judging the signal, beside sleepecg's R-peak detector.
 
-    python -m tests.benchmarks.speed.detection
-
 Process time on one thread, from samples in to the objects that a bed gets. vagal and the peer take
 turns on the first lead of each MIT-BIH record. A record counts with its fastest of three runs, and
 a figure is for all the records together.
@@ -70,8 +68,3 @@ def measure() -> list[tuple[str, str, str]]:
         whole_records(slow_leads, STRAP_HZ),
         *(live_pushes(slow_leads, length) for length in PUSH_LENGTHS),
     ]
-
-
-if __name__ == "__main__":
-    for row in measure():
-        print(*row, sep="\t")

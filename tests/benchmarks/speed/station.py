@@ -1,7 +1,5 @@
 """What one published bed costs: on the wire, at its monitor, at the broker and at a station.
 
-    python -m tests.benchmarks.speed.station
-
 Real publishers repeat the events of a simulated patient for thousands of beds, at a monitor's
 pace. The broker is mosquitto without TLS, and `vagal station` draws on a pseudo-terminal (Linux).
 """
@@ -118,8 +116,3 @@ async def _measure(folder, bed_count):
 def measure(bed_count=BED_COUNT):
     with tempfile.TemporaryDirectory() as name, mock.patch.dict(os.environ, environment(name)):
         return asyncio.run(_measure(Path(name), bed_count))
-
-
-if __name__ == "__main__":
-    for row in measure():
-        print(*row, sep="\t")
