@@ -30,8 +30,8 @@ def clean(series: IntervalSeries) -> IntervalSeries:
     POOR_SIGNAL and ODD_SHAPE stand; every other verdict is decided anew.
     """
     rr_ms, joined = np.asarray(series.rr_ms, dtype=np.float64), series.joined
-    odd = series.verdicts == Verdict.ODD_SHAPE
-    preset = odd | (series.verdicts == Verdict.POOR_SIGNAL)
+    odd = series.verdicts == Verdict.ODD_SHAPE.value
+    preset = odd | (series.verdicts == Verdict.POOR_SIGNAL.value)
     verdicts = np.zeros(len(rr_ms), np.uint8)
     verdicts[~((rr_ms > 0) & (rr_ms <= LONGEST_MS))] = Verdict.OUT_OF_RANGE
     verdicts[1:][odd[:-1] & joined[1:]] = Verdict.AFTER_ECTOPIC

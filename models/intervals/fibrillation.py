@@ -5,20 +5,21 @@ breath and ectopy repeats its own intervals, so both are wide but foreseeable. A
 weighs measures of the two; tests/scripts/fit_fibrillation_network.py fits it.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from vagal.models.compiling import compiled, inner
-from vagal.models.intervals.series import Floats
+from vagal.models.intervals.series import Floats, Positions
 
 NETWORK_PATH = Path(__file__).with_name("fibrillation.npz")
 LONGEST_MS = 3000.0  # slow fibrillation has longer intervals than any that cleaning keeps
 FEWEST_BEATS = 24
 WINDOW_BEATS = 48
 HOP_BEATS = 4
+SMOOTHING_REACH = 4  # windows on each side
 LONGEST_LAG = 8  # beats; a breath or a pattern of ectopy repeats within this
 MEASURE_COUNT = 12
 TINY = 0.004  # a relative difference that a coarse clock can hide
@@ -44,14 +45,20 @@ def fibrillation_log_odds(rr_ms: Floats) -> Floats:
     hidden = np.tanh(measures @ network.hidden_weights + network.hidden_biases)
     odds = hidden @ network.output_weights + network.output_bias
     if len(odds) > 1:
-        odds = np.convolve(np.pad(odds, 4, mode="reflect"), np.full(9, 1 / 9), mode="valid")
+        odds = odds[_mirrored_neighbours(len(odds))].sum(axis=1) / (2 * SMOOTHING_REACH + 1)
     return np.interp(np.arange(len(rr_ms)), starts + (WINDOW_BEATS - 1) / 2, odds)
+
+
+@lru_cache(maxsize=256)
+def _mirrored_neighbours(count: int) -> Positions:
+    places = np.pad(np.arange(count), SMOOTHING_REACH, mode="reflect")
+    return np.lib.stride_tricks.sliding_window_view(places, 2 * SMOOTHING_REACH + 1)
 
 
 def measure_windows(rr_ms: Floats) -> tuple[Floats, Floats]:
     """Where each window starts, and a row of measures for it. Intervals must be positive."""
     last = max(len(rr_ms) - WINDOW_BEATS, 0)
-    starts = np.append(np.arange(0, last, HOP_BEATS), last)
+    starts = np.minimum(np.arange(0, last + HOP_BEATS, HOP_BEATS), last)
     return starts, _measure_all(np.log(rr_ms), starts)
 
 

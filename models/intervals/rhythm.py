@@ -46,8 +46,8 @@ class Rhythm(StrEnum):
 def mark_fibrillation(cleaned: IntervalSeries) -> IntervalSeries:
     """Give the verdict FIBRILLATION to stretches in it. POOR_SIGNAL and ODD_SHAPE stand."""
     rr_ms, verdicts = cleaned.rr_ms, cleaned.verdicts
-    odd = verdicts == Verdict.ODD_SHAPE
-    open_ = ~odd & (verdicts != Verdict.POOR_SIGNAL)
+    odd = verdicts == Verdict.ODD_SHAPE.value
+    open_ = ~odd & (verdicts != Verdict.POOR_SIGNAL.value)
     telling = open_ & (rr_ms >= SHORTEST_MS) & (rr_ms <= LONGEST_MS)
     telling[1:] &= ~(odd[:-1] & cleaned.joined[1:])
     positions = np.flatnonzero(telling)
@@ -96,7 +96,7 @@ def _mostly_wide_steps(marked: IntervalSeries) -> bool:
 def _relative_steps(marked: IntervalSeries) -> Floats:
     """Between neighbours of any verdict but poor signal and fibrillation."""
     rr_ms, verdicts = marked.rr_ms, marked.verdicts
-    sound = (verdicts != Verdict.POOR_SIGNAL) & (verdicts != Verdict.FIBRILLATION)
+    sound = (verdicts != Verdict.POOR_SIGNAL.value) & (verdicts != Verdict.FIBRILLATION.value)
     sound &= (rr_ms > 0) & (rr_ms <= LONGEST_MS)
     pairs = sound[1:] & sound[:-1] & marked.joined[1:]
     first, second = rr_ms[:-1][pairs], rr_ms[1:][pairs]

@@ -16,6 +16,7 @@ from vagal.stream.events import Beat, Event, Status
 from vagal.stream.pipeline.heart_rate import HeartRate
 from vagal.stream.pipeline.link import LinkState
 from vagal.stream.pipeline.recent import RECENT_S, RECENT_STEP_S, Recent, judge_recent
+from vagal.stream.pipeline.stagger import NO_STAGGER, Stagger
 from vagal.stream.pipeline.tracks import (
     NO_SIGNAL,
     Gap,
@@ -38,9 +39,12 @@ Output = list[Event | WindowJob]
 
 class Bed:
     def __init__(
-        self, source: str, settings: Settings, keep_s: float = 2 * WINDOW_S, lead_s: int = 0
+        self,
+        source: str,
+        settings: Settings,
+        keep_s: float = 2 * WINDOW_S,
+        stagger: Stagger = NO_STAGGER,
     ) -> None:
-        """Its windows fall due `lead_s` early, so that a ward's do not all come at once."""
         self.source = source
         self.now_s = self._start_s = self._last_window_s = settings.start_s
         self.link = LinkState()
@@ -54,7 +58,7 @@ class Bed:
         self._gap_count = 0
         self._joined = False
         self._tick_count = 0
-        self._lead_count = lead_s * TICKS_PER_S
+        self._stagger = stagger
         self._heart_rate = HeartRate()
         self._recent = Recent()
         self._silence = SilenceWatch(self.now_s, settings.alarms.asystole_s)
@@ -250,14 +254,15 @@ class Bed:
 
     def _tick(self, out: Output) -> None:
         self._stock.keep_cuff_stretches(self.now_s)
-        if (self._tick_count + self._lead_count) % (RECENT_STEP_S * TICKS_PER_S) == 0:
+        if (self._tick_count + self._stagger.recent_ticks) % (RECENT_STEP_S * TICKS_PER_S) == 0:
             start_s = max(self._start_s, self.now_s - RECENT_S)
             recent = self.intervals.between(start_s, self.now_s)
             self._recent = judge_recent(recent, self.now_s - start_s, self._cleaning)
         out += self.check_alarms()
-        if self._tick_count % TICKS_PER_S == 0:
-            out.append(self.status())
-        if (self._tick_count + self._lead_count) % (WINDOW_STEP_S * TICKS_PER_S) == 0:
+        if self._tick_count % TICKS_PER_S:
+            return
+        out.append(self.status())
+        if (self._tick_count // TICKS_PER_S + self._stagger.window_s) % WINDOW_STEP_S == 0:
             self._last_window_s = self.now_s
             out.append(self.window_job(max(self._start_s, self.now_s - WINDOW_S)))
 

@@ -12,7 +12,8 @@ from vagal.devices.source import Source, SourceGroup
 from vagal.stream.alarms.limits import AlarmLimits
 from vagal.stream.errors import USER_ERRORS
 from vagal.stream.pipeline.bed import Bed
-from vagal.stream.pipeline.windows import WINDOW_STEP_S, WindowAssessor
+from vagal.stream.pipeline.stagger import NO_STAGGER, stagger_for
+from vagal.stream.pipeline.windows import WindowAssessor
 from vagal.stream.running import bed_runner
 from vagal.stream.running.bed_runner import BedRunner
 from vagal.stream.running.live_runner import LiveRunner
@@ -22,8 +23,6 @@ from vagal.stream.settings import Settings
 from vagal.stream.sources import Opened
 
 THREADED_COUNT = 8  # with more beds, the window maths moves to a process
-IN_STEP_COUNT = 16  # live beds whose windows fall due together
-STAGGER_S = 13  # shares no factor with the window step, so every second of it gets its turn
 LAST_MESSAGES_S = 1.0  # waited for, when a wildcard's duration is over
 CHANGED = "Changed in the ward file, so it starts afresh."
 TAKEN_OUT = "No longer in the ward file under this name."
@@ -64,10 +63,10 @@ class Roster:
 
     def add(self, opened: Opened, wildcard: str | None = None) -> Place:
         name, settings = opened.source.name, opened.settings or self._settings
-        lead_s, is_patient = 0, not isinstance(opened.source, SourceGroup)
+        stagger, is_patient = NO_STAGGER, not isinstance(opened.source, SourceGroup)
         if is_patient and not isinstance(opened.source, Playback):
-            lead_s = next(self._live_numbers) // IN_STEP_COUNT * STAGGER_S % int(WINDOW_STEP_S)
-        bed = Bed(name, settings, lead_s=lead_s)
+            stagger = stagger_for(next(self._live_numbers))
+        bed = Bed(name, settings, stagger=stagger)
         place = Place(opened, settings, bed, WindowAssessor(settings), is_patient, wildcard)
         self.places[name] = place
         if opened.origin:

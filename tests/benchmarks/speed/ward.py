@@ -24,7 +24,8 @@ from tests.shared import DATA
 
 FS_HZ = 130
 BED_COUNT = 500
-BATCH_COUNT = 13  # samples in a message: ten messages a second, where a Polar H10 sends two
+# Samples in a message, and whether the monitor publishes. A Polar H10 sends two packets a second.
+LOADS = ((13, False), (65, True))
 DURATION_S = 360  # so that the last minute has only full windows, with their screenings
 ASYSTOLE_S = 7
 
@@ -124,7 +125,11 @@ class Watched:
         self.process.wait()
 
 
-def measure(bed_count=BED_COUNT, duration_s=DURATION_S, batch_count=BATCH_COUNT, publish=False):
+def measure() -> list[tuple[str, str, str]]:
+    return [row for load in LOADS for row in measure_load(BED_COUNT, DURATION_S, *load)]
+
+
+def measure_load(bed_count, duration_s, batch_count, publish):
     signals, asystoles_s = zip(*signals_uv(bed_count, duration_s), strict=True)
     with tempfile.TemporaryDirectory() as folder, Broker(Path(folder)) as broker:
         outputs = ["--publish", broker.url()] if publish else []
@@ -135,10 +140,10 @@ def measure(bed_count=BED_COUNT, duration_s=DURATION_S, batch_count=BATCH_COUNT,
             time.sleep(2)
         finally:
             monitor.stop()
-    return judge(monitor, sent_at, asystoles_s, batch_count)
+    return judge(monitor, sent_at, asystoles_s, batch_count, publish)
 
 
-def judge(monitor, sent_at, asystoles_s, batch_count):
+def judge(monitor, sent_at, asystoles_s, batch_count, publish):
     bed_count, duration_s = len(asystoles_s), len(sent_at) * batch_count / FS_HZ
     last, delays_ms, alarmed, counts = {}, [], set(), Counter()
     for read_at, event in monitor.events():
@@ -163,7 +168,8 @@ def judge(monitor, sent_at, asystoles_s, batch_count):
     median_ms, most_ms, worst_ms = np.percentile(delays_ms, [50, 99, 100])
     return [
         (
-            f"Beds at 130 Hz for {duration_s:.0f} s with no sample or window lost",
+            f"Beds with no sample or window lost, {FS_HZ / batch_count:.0f} messages a second"
+            + ", with --publish" * publish,
             f"{whole_count} of {bed_count} ({counts['window']} windows, "
             f"{counts['screening']} labels, {len(alarmed)} spliced asystoles alarmed)",
             f"{BED_COUNT}",

@@ -25,6 +25,7 @@ from tests.stream.running.scripted import (
 )
 from vagal.devices.chunks import Link, Samples, Signal
 from vagal.stream import Alarm, Beat, Screening, Status, Window
+from vagal.stream.pipeline import stagger
 from vagal.stream.running import outbox, overload, roster
 from vagal.stream.running.resizing import split, take_joined
 
@@ -60,7 +61,7 @@ def test_a_full_outbox_drops_from_the_busiest_bed_alone(monkeypatch):
 
 
 async def test_the_windows_of_a_ward_fall_due_at_different_times(monkeypatch):
-    monkeypatch.setattr(roster, "IN_STEP_COUNT", 1)
+    monkeypatch.setattr(stagger, "IN_STEP_COUNT", 1)
     beds = [Scripted(CONNECTED, intervals([800] * 50), name=f"bed {n}") for n in range(5)]
     seen = await collect(monitor_of(*beds), [])
     first_ends_s = {only(Window, of(bed.name, seen))[0].end_s for bed in beds}
