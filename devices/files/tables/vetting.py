@@ -15,6 +15,7 @@ def measured(columns: Sequence[Column]) -> list[Column]:
     """Without the columns that are empty, or only number the rows or the samples."""
     filled = [column for column in columns if len(column.opening) > 1]
     if len(columns) == 1:
+        filled = [column for column in filled if not _is_lone_counter(column)]
         peaks = [
             c for c in filled if c.label.mentions("peaks?") and appearance.like_time(c.opening)
         ]
@@ -28,6 +29,13 @@ def measured(columns: Sequence[Column]) -> list[Column]:
         if not (column in times and column.label.counts_samples)
         and ((of_beats and column in times) or not counts_rows(column))
     ]
+
+
+def _is_lone_counter(column: Column) -> bool:
+    """Beside an empty column, the row numbers are read alone, under both headings."""
+    values = column.opening
+    is_signal = column.label.kind in (Kind.RR, *WAVES)
+    return is_signal and values[0] in (0, 1) and appearance.like_row_numbers(values)
 
 
 def rechecked(column: Column) -> Column:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vagal.devices.chunks import Floats, Samples
+from vagal.models.hrv.runs import stretches
 
 MISSING = -32768
 LARGEST = 32767
@@ -75,5 +76,4 @@ def digitise(values: Floats) -> Digital:
 
 def missing_spans(codes: NDArray[np.int16]) -> list[list[int]]:
     """The first sample of each run of missing ones, and the one after its last."""
-    edges = np.flatnonzero(np.diff(codes == MISSING, prepend=False, append=False))
-    return list(edges.reshape(-1, 2).tolist())
+    return list(stretches(codes == MISSING).tolist())

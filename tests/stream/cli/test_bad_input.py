@@ -123,3 +123,10 @@ def test_a_stated_rate_that_gives_an_unusual_heart_rate_is_doubted(data, fs_hz, 
     ecg, _ = read_ecg(data / "mitdb" / "101", 40)
     notes = analyze(ecg, Settings(signal="ecg", fs_hz=fs_hz)).notes
     assert any("Check --fs" in note for note in notes) is doubted
+
+
+@pytest.mark.parametrize("heading", ["n,rr_ms", "sample;ecg", "n\trr_ms"])
+def test_row_numbers_beside_an_empty_column_are_no_signal(vagal, tmp_path, heading):
+    separator = next(mark for mark in ",;\t" if mark in heading)
+    (tmp_path / "empty.csv").write_text(heading + "".join(f"\n{n}{separator}" for n in range(2000)))
+    assert "no series of measurements" in vagal.error("analyze", tmp_path / "empty.csv")
