@@ -78,7 +78,7 @@ async def read_in_bulk(client: aiomqtt.Client, put_plain: Put | None = None) -> 
     """
     paho: Any = getattr(client, "_client", None)
     if not (hasattr(paho, "_sock_recv") and hasattr(paho, "_in_packet") and paho.socket()):
-        return await asyncio.Future()
+        await asyncio.Future()  # for ever, while the library reads
     loop, buffer = asyncio.get_running_loop(), _Buffer(paho.socket())
     descriptor, failure = paho.socket().fileno(), loop.create_future()
     paho._sock_recv = buffer.recv

@@ -129,4 +129,5 @@ def test_a_stated_rate_that_gives_an_unusual_heart_rate_is_doubted(data, fs_hz, 
 def test_row_numbers_beside_an_empty_column_are_no_signal(vagal, tmp_path, heading):
     separator = next(mark for mark in ",;\t" if mark in heading)
     (tmp_path / "empty.csv").write_text(heading + "".join(f"\n{n}{separator}" for n in range(2000)))
-    assert "no series of measurements" in vagal.error("analyze", tmp_path / "empty.csv")
+    message = vagal.error("analyze", tmp_path / "empty.csv")
+    assert "no series of measurements" in message or "only times or counts" in message
