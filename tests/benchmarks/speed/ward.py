@@ -137,10 +137,14 @@ def measure_load(bed_count, duration_s, batch_count, publish):
         try:
             monitor.wait_until_ready()
             sent_at, _links = send(broker.port, signals, batch_count, monitor.note_usage)
+            broker_cores = sum(psutil.Process(broker.pid).cpu_times()[:2]) / duration_s
             time.sleep(2)
         finally:
             monitor.stop()
-    return judge(monitor, sent_at, asystoles_s, batch_count, publish)
+    return [
+        *judge(monitor, sent_at, asystoles_s, batch_count, publish),
+        ("At that load, the broker's cost", f"{broker_cores:.3f} cores", ""),
+    ]
 
 
 def judge(monitor, sent_at, asystoles_s, batch_count, publish):
