@@ -7,7 +7,6 @@ played through networks that never saw it. `--list` names every false alarm and 
 import argparse
 from collections import Counter, defaultdict
 from contextlib import nullcontext
-from itertools import product
 from pathlib import Path
 from unittest.mock import patch
 
@@ -25,9 +24,9 @@ from tests.benchmarks.alarm_truth import (
 )
 from tests.benchmarks.beat_scoring import record_names
 from tests.benchmarks.pulses import BIDMC, bidmc_signal
+from tests.benchmarks.standstills import report_doubtful_last_beats, report_standstills
 from tests.scripts.train_beat_networks import fold_of
 from tests.shared import DATA
-from tests.stream.alarms.standstill import ARTEFACTS, SPLICED, standstill
 from tests.stream.feeding import new_bed, only, run_ecg
 from vagal.devices.chunks import Samples, Signal
 from vagal.stream import Status
@@ -124,19 +123,6 @@ def report(title, played, listing):
         print(f"    {note}")
 
 
-def report_standstills():
-    print("seconds from the last beat to asystole, least / median / most, by the artefact's start")
-    for after_s in (0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4):
-        delays_s = []
-        for record, artefact in product(SPLICED, ARTEFACTS):
-            ecg, fs_hz, last_beat_s = standstill(DATA, record, artefact, after_s)
-            spans = alarm_spans(run_ecg(ecg, fs_hz), "asystole")
-            delays_s.append(spans[0][0] - last_beat_s if spans else np.inf)
-        least_s, *_, most_s = sorted(delays_s)
-        print(f"  {after_s:3} s: {least_s:.1f} / {np.median(delays_s):.1f} / {most_s:.1f}", end="")
-        print(f", {np.sum(np.array(delays_s) <= 6)} of {len(delays_s)} within 6 s")
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--folds", type=Path, metavar="FOLDER")
@@ -149,6 +135,7 @@ def main():
         for signal in (Signal.ECG, Signal.PPG):
             report(f"bidmc {signal}", play_bidmc(signal), options.list)
         report_standstills()
+        report_doubtful_last_beats()
 
 
 if __name__ == "__main__":

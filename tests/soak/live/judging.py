@@ -145,7 +145,7 @@ def _asystoles_by_signal(diary, ledgers):
                 delays_s.append(in_time_s[0] - last_s)
             else:
                 problems.append(f"{bed}: none in time after {last_s:.0f} s")
-        problems += [f"{bed}: a false or late one at {t_s:.0f} s" for t_s in raised_s]
+        problems += [f"{bed}: a false, early or late one at {t_s:.0f} s" for t_s in raised_s]
     measured = f"{len(delays_s)} alarms, {span(delays_s)} of signal after the last beat"
     return unless("Asystoles alarm, and none falsely", problems, measured)
 

@@ -59,6 +59,23 @@ def test_noise_does_not_bring_back_an_asystole_that_has_ended(revival):
     assert end_s <= LEAD_IN_S + 9.25
 
 
+LIKELY_BEATS = ["...!", DOUBTFUL, DOUBTFUL * 4, "n?nnnn?nn?"]  # on time, or a run of three
+
+
+@pytest.mark.parametrize("signal", [Signal.ECG, Signal.PPG])
+@pytest.mark.parametrize("beats", LIKELY_BEATS)
+def test_a_short_pause_after_doubtful_beats_is_no_standstill(beats, signal):
+    results = play(beats + QUIET * 2 + "..." + SINUS * 5, signal)
+    assert not {"asystole", "no_pulse"} & set(names(results))
+
+
+@pytest.mark.parametrize("silence", [QUIET * 6, QUIET * 4 + NOISE * 4])
+@pytest.mark.parametrize("beats", LIKELY_BEATS)
+def test_asystole_counts_from_the_last_of_the_doubtful_beats(beats, silence):
+    (alarm,) = raised(play(beats + silence), "asystole")
+    assert 4 <= alarm.t_s - LEAD_IN_S - len(beats) / 4 <= 6
+
+
 def test_a_lone_beat_that_needed_a_second_look_is_still_a_beat():
     assert "asystole" not in names(play(QUIET * 3 + "..nj" + QUIET + SINUS * 10))
 
