@@ -24,7 +24,11 @@ from tests.benchmarks.alarm_truth import (
 )
 from tests.benchmarks.beat_scoring import record_names
 from tests.benchmarks.pulses import BIDMC, bidmc_signal
-from tests.benchmarks.standstills import report_doubtful_last_beats, report_standstills
+from tests.benchmarks.standstills import (
+    report_doubtful_last_beats,
+    report_standstills,
+    report_standstills_anywhere,
+)
 from tests.scripts.train_beat_networks import fold_of
 from tests.shared import DATA
 from tests.stream.feeding import new_bed, only, run_ecg
@@ -135,6 +139,7 @@ def main():
         for signal in (Signal.ECG, Signal.PPG):
             report(f"bidmc {signal}", play_bidmc(signal), options.list)
         report_standstills()
+        report_standstills_anywhere()
         report_doubtful_last_beats()
 
 

@@ -9,7 +9,7 @@ from tests.benchmarks.alarm_truth import alarm_spans
 from tests.benchmarks.beat_scoring import Found, read_annotated, record_names
 from tests.shared import DATA
 from tests.soak.checks import distance_s
-from tests.stream.alarms.standstill import ARTEFACTS, SPLICED, standstill
+from tests.stream.alarms.standstill import ARTEFACTS, SPLICED, drifting_delay_s, standstill
 from tests.stream.feeding import run_ecg
 
 SHORT_PAUSE_S, LONG_PAUSE_S = 3.4, 15  # either side of the asystole limit
@@ -26,6 +26,19 @@ def report_standstills():
         least_s, *_, most_s = sorted(delays_s)
         print(f"  {after_s:3} s: {least_s:.1f} / {np.median(delays_s):.1f} / {most_s:.1f}", end="")
         print(f", {np.sum(np.array(delays_s) <= 6)} of {len(delays_s)} within 6 s")
+
+
+def report_standstills_anywhere():
+    rng, delays_s = np.random.default_rng(0), {}
+    for name in record_names("mitdb"):
+        record = read_annotated(name)
+        beats_s = record.beats_s[(record.beats_s > 31) & (record.beats_s < 1780)]
+        delays_s[name] = np.array([drifting_delay_s(record, t_s, rng) for t_s in beats_s[::10]])
+    every_s = np.concatenate([*delays_s.values()])
+    late = {name: int(np.sum(each > 6)) for name, each in delays_s.items() if np.any(each > 6)}
+    print(f"a standstill of 7 s after every tenth beat: {len(every_s)} tried")
+    print(f"  alarmed within 6 s: {np.sum(every_s <= 6)}, under 4 s: {np.sum(every_s < 4)}")
+    print(f"  later or not at all: {late}")
 
 
 def report_doubtful_last_beats():

@@ -14,6 +14,7 @@ RAIL_S = 0.06  # longer than the cut top of an R wave, which can still be timed
 _FLAT_S = 2.0
 _PERIOD_TICKS = 3 * LANES + 1  # READING_PERIOD_S, as `_close_period` sums it
 _BLOCKED_TICKS = 650
+_SLOWING = 1.1  # as in a decay with a time constant of 9 s; real overloads recover faster
 
 
 @stage
@@ -64,9 +65,9 @@ def _is_blocked(s: State) -> bool:
         fall = (s.baselines[_past(s, periods + 1)] - s.baselines[_past(s, periods)]) / leap
         if not 0 < fall < 0.2:
             return False
-    # Wander falls fastest half way down; a recovery slows from the start.
+    # Wander falls fastest half way down, and drift steadily; a recovery slows from the start.
     halfway = s.baselines[_past(s, 3)]
-    slowing = abs(top - halfway) / 4 > abs(halfway - s.baselines[_past(s, 0)]) / 3
+    slowing = abs(top - halfway) / 4 > _SLOWING * abs(halfway - s.baselines[_past(s, 0)]) / 3
     return slowing and 0.15 < (top - s.baselines[_past(s, 0)]) / leap < 0.75
 
 
@@ -75,7 +76,9 @@ def _grade_silence(s: State, silence: int, jolted: bool) -> int:
     """GOOD only if a beat like this person's would have been seen."""
     if s.usual_size == 0:  # no heart seen yet, so nothing says that this is an ECG
         return GOOD if s.tick - s.heard_tick < 250 else NOISY
-    if silence > 150 and _is_blocked(s):
+    # A beat of full size came through, so its own ST segment and T wave are no recovery.
+    wait_ticks = 245 if s.last_size > 0.7 * s.usual_size else 150
+    if silence > wait_ticks and _is_blocked(s):
         s.blocked_until = s.tick + _BLOCKED_TICKS
     if s.tick < s.blocked_until:
         return CLIPPED

@@ -5,7 +5,8 @@ import itertools
 import numpy as np
 import wfdb
 
-from tests.stream.feeding import read_ecg
+from tests.soak.heart import Heart
+from tests.stream.feeding import raised, read_ecg, run_ecg
 
 SPLICED = ["101", "108", "114", "203", "230"]
 ARTEFACTS = ["spike", "burst", "rail"]
@@ -36,3 +37,14 @@ def standstill(data, record, artefact=None, after_s=0.45):
     elif artefact == "rail":
         second[:] = 5.0
     return np.concatenate((ecg, still)), fs_hz, last_beat_s
+
+
+def drifting_delay_s(record, last_s, rng):
+    """From a beat to the alarm, if the baseline then drifts straight to the beat 7 s later."""
+    fs_hz = int(record.fs_hz)
+    first = round((last_s - 30) * fs_hz)
+    values_uv = 1000 * record.leads[0][first : first + 42 * fs_hz]
+    heart = Heart(values_uv, fs_hz, record.beats_s - first / fs_hz, rng)
+    last_s = heart.arrest(29.9, 7).last_beat_s
+    alarms = raised(run_ecg(heart.values_uv / 1000, float(fs_hz)), "asystole")
+    return next((alarm.t_s - last_s for alarm in alarms if alarm.t_s > last_s), np.inf)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 import wfdb
 
-from tests.stream.alarms.standstill import ARTEFACTS, SPLICED, standstill
+from tests.benchmarks.beat_scoring import read_annotated
+from tests.stream.alarms.standstill import ARTEFACTS, SPLICED, drifting_delay_s, standstill
 from tests.stream.feeding import feed, new_bed, only, raised, read_ecg, run_ecg
 from vagal.stream import Alarm, Status
 
@@ -32,6 +33,15 @@ def test_saturation_and_tiny_beats_are_technical(data, record, t_s):
     ecg, fs_hz = read_ecg(data / "mitdb" / record, t_s + 15)
     results = run_ecg(ecg, fs_hz)
     assert any(is_active(results, t_s + late_s, technical=True) for late_s in range(10))
+
+
+@pytest.mark.usefixtures("data")
+@pytest.mark.parametrize(
+    ("name", "last_s"), [("112", 688.8), ("112", 693.7), ("208", 240.1), ("215", 233.6)]
+)
+def test_a_beat_on_a_swing_of_the_baseline_does_not_hide_the_standstill_after_it(name, last_s):
+    record, rng = read_annotated(f"mitdb/{name}"), np.random.default_rng(0)
+    assert all(4 <= drifting_delay_s(record, last_s, rng) <= 6 for _ in range(5))
 
 
 def test_flutter_raises_the_fibrillation_alarm(data):

@@ -47,6 +47,19 @@ def test_asystole_is_believed_soon_after_an_artefact(rng, artefact):
     assert found.qualities_between(last_s + 3, np.inf) == {"good"}
 
 
+@pytest.mark.parametrize("leap_mv", [-4, 2, 4])
+@pytest.mark.parametrize("recovery_s", [2, 3, 6])
+def test_a_leap_is_an_overload_if_it_decays_but_not_if_it_drifts_back(rng, leap_mv, recovery_s):
+    values, last_s = arrested("mitdb/101", 20)
+    values += rng.normal(0, 0.01, len(values))
+    elapsed = (np.arange(len(values)) / 360 - last_s - 0.6) / recovery_s
+    leap = leap_mv * (elapsed > 0)
+    decaying = Found(values + leap * np.exp(-np.abs(elapsed)), 360)
+    drifting = Found(values + leap * (1 - elapsed / 2), 360)
+    assert decaying.qualities_between(last_s + 3.5, last_s + 8) == {"clipped"}
+    assert drifting.qualities_between(last_s + 3.5, last_s + 8) == {"good"}
+
+
 @pytest.mark.parametrize("pause_s", [3, 6, 60])
 def test_the_first_beat_after_a_pause_is_found(rng, pause_s):
     before, _ = arrested("mitdb/101", pause_s)
