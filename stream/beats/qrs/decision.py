@@ -19,6 +19,7 @@ from vagal.stream.beats.qrs.state import USUAL, State
 
 _SURE_NOT, _SURE = 0.04, 0.92  # between these, a candidate waits for a second look
 _LONG_SILENCE = 300  # ticks after which a false beat would hide an asystole
+_HISS = 0.05  # of the usual beat's size
 
 
 @stage
@@ -79,6 +80,8 @@ def _belief_needed(s: State, clear: bool) -> float:
     sizeable = s.size > 0.6 * s.usual_size > 0
     if sizeable and clear and silence > 40 and s.shapes[USUAL].likeness > 0.97:
         return 0.0 if s.shapes[USUAL].likeness > 0.985 else 0.1
+    if s.size < _HISS * s.usual_size and not clear:  # the network cannot rule out every such bump
+        return 1.0
     if _is_like_p_wave(s) and silence > 0.7 * s.sure_interval:
         return 0.97
     unsupported = (silence > _LONG_SILENCE and not sizeable) or (s.beat_count == 0 and not clear)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.signal import resample_poly
 
 from tests.benchmarks.beat_scoring import Found, match
 from tests.stream.beats.recordings import (
@@ -28,6 +29,15 @@ def test_asystole_gives_no_beats_and_good_readings_for_minutes(rng, number):
         assert found.beats_s[-1] == pytest.approx(last_s, abs=0.1), kind
         assert found.qualities_between(last_s, np.inf) == {"good"}, kind
         assert not found.fibrillating.any(), kind
+
+
+@pytest.mark.parametrize("seed", [4937, 12316, 15020, 33885, 36059, 39223])
+def test_hiss_that_fools_the_network_is_no_beat(seed):
+    """About one draw in 10,000 does."""
+    values, last_s = arrested("mitdb/112", 8)
+    values = resample_poly(values, 130, 360, padtype="line")
+    values += np.random.default_rng(seed).normal(0, 0.008, len(values))
+    assert Found(values, 130).beats_s[-1] == pytest.approx(last_s, abs=0.1)
 
 
 @pytest.mark.parametrize("artefact", ["burst", "pop", "rail"])
