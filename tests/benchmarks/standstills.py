@@ -9,7 +9,13 @@ from tests.benchmarks.alarm_truth import alarm_spans
 from tests.benchmarks.beat_scoring import Found, read_annotated, record_names
 from tests.shared import DATA
 from tests.soak.checks import distance_s
-from tests.stream.alarms.standstill import ARTEFACTS, SPLICED, drifting_delay_s, standstill
+from tests.stream.alarms.standstill import (
+    ARTEFACTS,
+    SPLICED,
+    asystole_delay_s,
+    drifting_delay_s,
+    standstill,
+)
 from tests.stream.feeding import run_ecg
 
 SHORT_PAUSE_S, LONG_PAUSE_S = 3.4, 15  # either side of the asystole limit
@@ -51,9 +57,9 @@ def report_doubtful_last_beats():
         for last_s in rng.permutation(doubtful_s)[:30]:
             counts["tried"] += 1
             counts["short pauses taken for asystole"] += (
-                _asystole_delay_s(record, last_s, SHORT_PAUSE_S, rng) < np.inf
+                _paused_delay_s(record, last_s, SHORT_PAUSE_S, rng) < np.inf
             )
-            delay_s = _asystole_delay_s(record, last_s, LONG_PAUSE_S, rng)
+            delay_s = _paused_delay_s(record, last_s, LONG_PAUSE_S, rng)
             counts["standstills alarmed under 4 s"] += delay_s < 4
             counts["standstills alarmed within 6 s"] += delay_s <= 6
     print("after a true beat that is graded doubtful")
@@ -61,12 +67,11 @@ def report_doubtful_last_beats():
         print(f"  {what}: {count}")
 
 
-def _asystole_delay_s(record, last_s, pause_s, rng):
+def _paused_delay_s(record, last_s, pause_s, rng):
     """With a still baseline between the beat at `last_s` and the next."""
     ecg, fs_hz = record.leads[0], record.fs_hz
     before = ecg[: round((last_s + 0.45) * fs_hz)]
     after = ecg[round((record.beats_s[record.beats_s > last_s][0] - 0.3) * fs_hz) :]
     still = before[-1] + rng.normal(0, 0.008, round((pause_s - 0.75) * fs_hz))
     spliced = np.concatenate((before, still, after[: round(3 * fs_hz)] - after[0] + before[-1]))
-    spans = alarm_spans(run_ecg(spliced, float(fs_hz)), "asystole")
-    return next((start_s - last_s for start_s, end_s in spans if end_s > last_s), np.inf)
+    return asystole_delay_s(spliced, fs_hz, last_s)

@@ -5,8 +5,9 @@ import itertools
 import numpy as np
 import wfdb
 
+from tests.benchmarks.alarm_truth import alarm_spans
 from tests.soak.heart import Heart
-from tests.stream.feeding import raised, read_ecg, run_ecg
+from tests.stream.feeding import read_ecg, run_ecg
 
 SPLICED = ["101", "108", "114", "203", "230"]
 ARTEFACTS = ["spike", "burst", "rail"]
@@ -39,6 +40,12 @@ def standstill(data, record, artefact=None, after_s=0.45):
     return np.concatenate((ecg, still)), fs_hz, last_beat_s
 
 
+def asystole_delay_s(ecg, fs_hz, last_s):
+    """From a beat to the alarm: negative if that was on already, infinite if none comes."""
+    spans = alarm_spans(run_ecg(ecg, float(fs_hz)), "asystole")
+    return next((start_s - last_s for start_s, end_s in spans if end_s > last_s), np.inf)
+
+
 def drifting_delay_s(record, last_s, rng):
     """From a beat to the alarm, if the baseline then drifts straight to the beat 7 s later."""
     fs_hz = int(record.fs_hz)
@@ -46,5 +53,4 @@ def drifting_delay_s(record, last_s, rng):
     values_uv = 1000 * record.leads[0][first : first + 42 * fs_hz]
     heart = Heart(values_uv, fs_hz, record.beats_s - first / fs_hz, rng)
     last_s = heart.arrest(29.9, 7).last_beat_s
-    alarms = raised(run_ecg(heart.values_uv / 1000, float(fs_hz)), "asystole")
-    return next((alarm.t_s - last_s for alarm in alarms if alarm.t_s > last_s), np.inf)
+    return asystole_delay_s(heart.values_uv / 1000, fs_hz, last_s)
